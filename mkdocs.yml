@@ -9,7 +9,13 @@ nav:
       - A table: tutorial-table.md
       - EEG: tutorial-eeg.md
   - Guides:
-      - Tables and rules: rules.md
+      - Mine rules: mine.md
+      - Evaluate: evaluate.md
+      - Audit: audit.md
+      - The report and plots: report.md
+      - Tune: tune.md
+      - Deploy: deploy.md
+      - More cores and machines: parallel.md
       - Recordings and features: eeg.md
       - Upgrading from 0.1: upgrading.md
   - How it works:
@@ -19,6 +25,8 @@ nav:
       - Benchmarks: benchmarks.md
   - Reference:
       - File formats and limits: formats.md
+      - The rule file: rule-file.md
+      - Exports: exports.md
       - Python API: api.md
       - Contributing: contributing.md
 

@@ -78,7 +78,7 @@ def test_every_flag_in_the_manual_exists():
 
 
 def test_the_rule_file_in_the_docs_opens(tmp_path):
-    (text,) = re.findall(r"^```toml\n(.*?)^```", TEXTS["formats.md"], re.DOTALL | re.MULTILINE)
+    (text,) = re.findall(r"^```toml\n(.*?)^```", TEXTS["rule-file.md"], re.DOTALL | re.MULTILINE)
     (tmp_path / "rules.toml").write_text(text, encoding="utf-8")
     rules = RuleBase.load(tmp_path / "rules.toml")
     assert rules.predict({"alcohol": 14, "cask": "oak"}) == "barolo"
