@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 
+from fuzzyemo.common.errors import note
 from fuzzyemo.export.sugeno import Input, Shape, System, sugeno_system
 from fuzzyemo.rules.rule_base import RulesLike, as_rule_base
 from fuzzyemo.rules.text import number
@@ -25,6 +26,10 @@ def to_fis(rules: RulesLike) -> str:
         True
     """
     system = sugeno_system(as_rule_base(rules))
+    if system.span and system.clipped:
+        floor = number(system.span[0])
+        system.remarks.append(f"FIS cannot carry the floor of {floor}. Use max(output, {floor}).")
+        note(system.remarks[-1])
     # Weights must be at most 1. Dividing all by one number leaves every average as it was.
     heaviest = max(rule.weight for rule in system.rules)
     head = [

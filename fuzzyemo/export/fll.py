@@ -58,7 +58,7 @@ def _output_lines(system: System, name: str) -> list[str]:
         f"OutputVariable: {name}",
         "  enabled: true",
         f"  range: {' '.join(map(number, system.span or (0, 1)))}",
-        "  lock-range: false",
+        f"  lock-range: {str(system.clipped).lower()}",
         "  aggregation: none",
         f"  defuzzifier: {'WeightedSum' if system.span else 'WeightedAverage'} TakagiSugeno",
         "  default: nan",

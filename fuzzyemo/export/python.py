@@ -31,8 +31,8 @@ def predict_proba(row: dict[str, Any]) -> dict[Any, float]:
 '''
 _FOR_A_NUMBER = '''
 def predict(row: dict[str, Any]) -> float:
-    """The base value, plus weight × firing over the rules."""
-    return _sums(row, COLUMNS, RULES, {"prediction": BASE_VALUE})["prediction"]
+    """The base value, plus weight × firing over the rules; never below FLOOR."""
+    return max(_sums(row, COLUMNS, RULES, {"prediction": BASE_VALUE})["prediction"], FLOOR)
 '''
 
 
@@ -75,6 +75,7 @@ def _model_lines(rules: RuleBase) -> Iterator[str]:
     yield "]"
     if rules.regression:
         yield f"BASE_VALUE = {rules.base_weights[0]!r}"
+        yield f"FLOOR = {_literal(-math.inf if rules.floor is None else rules.floor)}"
     else:
         pairs = zip(rules.classes, rules.base_weights, strict=True)
         yield f"BASE_WEIGHTS = {{{', '.join(f'{_literal(c)}: {base!r}' for c, base in pairs)}}}"

@@ -79,6 +79,8 @@ class System:
     remarks: list[str]
     # The least and the most that a numeric target can be; None for classes.
     span: tuple[float, float] | None
+    # Whether the sum can fall below the rule base's floor, so that it must be clipped to `span`.
+    clipped: bool
 
     @property
     def constants(self) -> dict[str, float]:
@@ -104,7 +106,8 @@ def sugeno_system(rules: RuleBase) -> System:
         for label in _output_labels(rules)
     ]
     remarks = list(_remarks(rules, inputs, outputs))
-    return System(inputs, outputs, flat, remarks, _span(rules) if rules.regression else None)
+    span = _span(rules) if rules.regression else None
+    return System(inputs, outputs, flat, remarks, span, span is not None and span[0] == rules.floor)
 
 
 def require_rules(rules: RuleBase) -> None:
@@ -125,7 +128,9 @@ def _output_labels(rules: RuleBase) -> tuple[Label, ...]:
 
 def _span(rules: RuleBase) -> tuple[float, float]:
     base, effects = rules.base_weights[0], [rule.effect for rule in rules.rules]
-    return base + sum(min(e, 0) for e in effects), base + sum(max(e, 0) for e in effects)
+    least, most = base + sum(min(e, 0) for e in effects), base + sum(max(e, 0) for e in effects)
+    floor = least if rules.floor is None else rules.floor
+    return max(least, floor), max(most, floor)
 
 
 def _flat_rules(rules: RuleBase) -> Iterator[FlatRule]:

@@ -28,6 +28,8 @@ MAX_RULES = 10_000
 
 
 def _check_classes(rules: "RuleBase") -> None:
+    if rules.floor is not None:
+        raise FuzzyEmoError("a floor is for rules that predict a number. Remove it.")
     if not 2 <= len(rules.classes) <= MAX_CLASSES:
         raise FuzzyEmoError(f"classes: give 2 to {MAX_CLASSES:,}, not {len(rules.classes):,}.")
     distinct = min(len(set(rules.classes)), len(set(map(value_text, rules.classes))))
@@ -49,6 +51,8 @@ def _check_base_value(rules: "RuleBase") -> None:
             "give 2 classes or more; or, to predict a number, one base value within "
             f"±{MAX_EFFECT:g}."
         )
+    if rules.floor is not None and not abs(rules.floor) <= MAX_EFFECT:
+        raise FuzzyEmoError(f"floor must be a number within ±{MAX_EFFECT:g}.")
 
 
 def check_parts(rules: "RuleBase") -> None:
@@ -68,6 +72,19 @@ def check_parts(rules: "RuleBase") -> None:
         if rule.id in seen or not 0 < rule.id < 2**31:
             raise FuzzyEmoError(f"rule {rule.id}: give each rule an id of its own, from 1 up.")
         seen.add(rule.id)
+
+
+def resolved_focus(rules: "RuleBase") -> Label | None:
+    """The class of interest, spelt as the classes have it."""
+    if rules.focus is None:
+        return None
+    if rules.regression:
+        raise FuzzyEmoError("`focus` names a class, but these rules predict a number. Remove it.")
+    position = Vocabulary(rules.classes).position(rules.focus)
+    if position < 0:
+        hint = suggestion(value_text(rules.focus), map(value_text, rules.classes))
+        raise FuzzyEmoError(f"`focus`: there is no class {value_text(rules.focus)!r}. {hint}")
+    return rules.classes[position]
 
 
 def resolved_rules(rules: "RuleBase") -> tuple[Rule, ...]:

@@ -55,6 +55,7 @@ class Explanation:
         unseen: The variables with a category that the rules do not know; shares stood in for it.
         covered: Whether some rule fires at 0.01 or more.
         base_value: What a number starts from. None for classes.
+        floor: The least that the rules predict for a number, if they have such a limit.
 
     Examples:
         >>> from fuzzyemo.rules import RuleBase, Variable
@@ -76,6 +77,7 @@ class Explanation:
     covered: bool
     _: KW_ONLY
     base_value: float | None = None
+    floor: float | None = None
 
     def __str__(self) -> str:
         lines = [line for fired in self.fired for line in self._rule_lines(fired)]
@@ -101,6 +103,9 @@ class Explanation:
         steps, total = [fired.vote for fired in self.fired], total_text(self)
         parts = [number(base), *(f"{'-' if s < 0 else '+'} {rounded(abs(s), 6)}" for s in steps)]
         arithmetic = f"Base value + rules: {' '.join(parts)} = {total}"
+        if self.floor is not None and (summed := base + sum(steps)) < self.floor:
+            raised = f"{rounded(summed, 6)}, which is raised to the floor of {number(self.floor)}"
+            arithmetic = f"Base value + rules: {' '.join(parts)} = {raised}"
         return [f"Prediction: {total}", "", *lines, arithmetic]
 
     def _rule_lines(self, fired: FiredRule) -> list[str]:
@@ -180,10 +185,8 @@ def _outcomes(rules: "RuleBase", frame: Table) -> list[dict[str, Any]]:
 
     if rules.regression:
         no_classes: dict[str, Any] = {"votes": {}, "probabilities": {}, "base_weights": {}}
-        return [
-            {**no_classes, "prediction": value, "base_value": rules.base_weights[0]}
-            for value in rules.predict(frame).tolist()
-        ]
+        common = {**no_classes, "base_value": rules.base_weights[0], "floor": rules.floor}
+        return [{**common, "prediction": value} for value in rules.predict(frame).tolist()]
     return [
         {
             "prediction": rules.classes[int(np.argmax(votes))],

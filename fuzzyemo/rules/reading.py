@@ -21,11 +21,11 @@ MAX_FILE_BYTES = 8 * 2**20
 
 _TOP_KEYS = (
     *("format", "target", "probability_scale", "classes", "base_value"),
-    *("rules", "variables", "provenance"),
+    *("focus", "floor", "exploratory", "rules", "variables", "provenance"),
 )
 _VARIABLE_KEYS = (
     *("terms", "categories", "peaks", "shares", "quantiles", "range"),
-    *("ordered", "other_term", "missing_term", "missing_codes"),
+    *("ordered", "other_term", "missing_term", "missing_codes", "percentiles", "fixed"),
 )
 _RULE_KEYS = ("id", "if", "then", "more_likely", "weight", "training")
 
@@ -88,6 +88,10 @@ def parse_rule_file(text: str) -> RuleBase:
         scale = _number(document.get("probability_scale", 1.0))
     with located("target"):
         target = value_text(_label(document["target"])) if "target" in document else None
+    with located("focus"):
+        focus = _label(document["focus"]) if "focus" in document else None
+    with located("floor"):
+        floor = _number(document["floor"]) if "floor" in document else None
     with located("provenance"):
         provenance = _table(document.get("provenance", {}))
         _check_depth(provenance, 20)
@@ -101,6 +105,9 @@ def parse_rule_file(text: str) -> RuleBase:
         probability_scale=scale,
         target=target,
         provenance=provenance,
+        focus=focus,
+        floor=floor,
+        exploratory=_flag(document, "exploratory"),
     )
     return _without_stale_figures(rules, entries)
 
@@ -204,7 +211,7 @@ def _variable(name: str, value: object) -> Variable:
             Term(term, share, peak, level, kind=kinds.get(term, "value"))
             for term, share, peak, level in zip_longest(names, shares, peaks, levels)
         )
-        span = _numbers(table, "range", 2)
+        span, points = _numbers(table, "range", 2), _numbers(table, "percentiles", 3)
         with located("missing_codes"):
             codes = tuple(map(_number, _list(table.get("missing_codes", []))))
         return Variable(
@@ -214,6 +221,8 @@ def _variable(name: str, value: object) -> Variable:
             (span[0], span[1]) if span else None,
             ordered=_flag(table, "ordered"),
             missing_codes=codes,
+            percentiles=(points[0], points[1], points[2]) if points else None,
+            fixed=_flag(table, "fixed"),
         )
 
 

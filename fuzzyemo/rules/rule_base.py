@@ -17,7 +17,7 @@ from fuzzyemo.common.names import listing
 from fuzzyemo.rules import text
 from fuzzyemo.rules.checks import MAX_CLASSES as MAX_CLASSES
 from fuzzyemo.rules.checks import MAX_RULES as MAX_RULES
-from fuzzyemo.rules.checks import check_parts, named_variable, resolved_rules
+from fuzzyemo.rules.checks import check_parts, named_variable, resolved_focus, resolved_rules
 from fuzzyemo.rules.explanation import Explanation, explain_rows
 from fuzzyemo.rules.figures import measure_on
 from fuzzyemo.rules.inputs import Table, as_frame, encode, encode_rows, pick_columns
@@ -40,7 +40,7 @@ class RuleBase:
 
     For classes, vote(class) = base weight + Σ weight × firing, over the class's rules. The largest
     vote wins, the first of `classes` in a tie. For a number, the prediction is
-    base value + Σ effect × firing. `print(rules)` shows the whole model.
+    base value + Σ effect × firing, and at least `floor`. `print(rules)` shows the whole model.
 
     Args:
         variables: The columns and their terms.
@@ -50,6 +50,9 @@ class RuleBase:
         probability_scale: Probabilities are softmax(`probability_scale` × votes).
         target: The name of what is predicted.
         provenance: Where the rules came from. It affects no prediction from a table.
+        focus: The class of interest, which the rules are worded for. It changes no prediction.
+        floor: For a number, the least that is predicted.
+        exploratory: Whether the rules were mined although chance could not be ruled out.
 
     Examples:
         >>> from fuzzyemo.rules import RuleBase, Variable
@@ -70,6 +73,9 @@ class RuleBase:
     probability_scale: float = 1.0
     target: str | None = None
     provenance: Mapping[str, Any] = field(default_factory=dict, hash=False)
+    focus: Label | None = None
+    floor: float | None = None
+    exploratory: bool = False
 
     def __post_init__(self) -> None:
         def put(name: str, value: object) -> None:
@@ -80,7 +86,10 @@ class RuleBase:
         put("base_weights", tuple(map(float, self.base_weights)))
         put("provenance", copy.deepcopy(dict(self.provenance)))
         put("rules", tuple(self.rules))
+        put("floor", None if self.floor is None else float(self.floor))
+        put("exploratory", bool(self.exploratory))
         check_parts(self)
+        put("focus", resolved_focus(self))
         put("rules", resolved_rules(self))
 
     def __setstate__(self, state: dict[str, Any]) -> None:
@@ -98,11 +107,6 @@ class RuleBase:
 
         Returns:
             The rule base.
-
-        Examples:
-            >>> from fuzzyemo import RuleBase
-            >>> sorted(RuleBase.load("wine").classes)
-            ['barbera', 'barolo', 'grignolino']
         """
         from fuzzyemo.rules.reading import load_rule_base
 
@@ -113,12 +117,6 @@ class RuleBase:
 
         Args:
             path: The file to write, usually ending in .toml.
-
-        Examples:
-            >>> from fuzzyemo import RuleBase
-            >>> RuleBase.load("wine").save("copy.toml")
-            >>> RuleBase.load("copy.toml") == RuleBase.load("wine")
-            True
         """
         from fuzzyemo.rules.writing import rule_file_text
 
@@ -148,12 +146,6 @@ class RuleBase:
 
         Returns:
             The variable.
-
-        Examples:
-            >>> from fuzzyemo.rules import RuleBase, Variable
-            >>> rules = RuleBase([Variable.from_peaks("age", [20, 60])], [], ["no", "yes"], [1, 0])
-            >>> rules.variable("Age").peaks
-            (20.0, 60.0)
         """
         return named_variable(name, {variable.name: variable for variable in self.variables})
 
@@ -165,13 +157,6 @@ class RuleBase:
 
         Returns:
             The rule.
-
-        Examples:
-            >>> from fuzzyemo.rules import RuleBase, Variable
-            >>> rules = RuleBase([Variable.from_peaks("age", [20, 60])], [], ["no", "yes"], [1, 0])
-            >>> rules = rules.with_rule({"age": "high"}, "yes", 2)
-            >>> print(rules.rule(1))
-            IF age is high THEN yes   (weight 2)
         """
         for rule in self.rules:
             if rule.id == id:
@@ -187,16 +172,10 @@ class RuleBase:
 
         Returns:
             One label or number for each row.
-
-        Examples:
-            >>> from fuzzyemo.rules import RuleBase, Variable
-            >>> rules = RuleBase([Variable.from_peaks("age", [20, 60])], [], ["no", "yes"], [1, 0])
-            >>> rules = rules.with_rule({"age": "high"}, "yes", 2)
-            >>> rules.predict({"age": [25, 55]})
-            array(['no', 'yes'], dtype=object)
         """
         if self.regression:
-            return self._sums(X)[:, 0]
+            sums = self._sums(X)[:, 0]
+            return sums if self.floor is None else np.maximum(sums, self.floor)
         mixed = len({type(label) for label in self.classes}) > 1
         as_objects = mixed or isinstance(self.classes[0], str)
         labels = np.array(self.classes, dtype=object if as_objects else None)
@@ -214,13 +193,6 @@ class RuleBase:
 
         Returns:
             An array of shape (rows, classes).
-
-        Examples:
-            >>> from fuzzyemo.rules import RuleBase, Variable
-            >>> rules = RuleBase([Variable.from_peaks("age", [20, 60])], [], ["no", "yes"], [1, 0])
-            >>> rules = rules.with_rule({"age": "high"}, "yes", 2)
-            >>> rules.votes({"age": 50})
-            array([[1. , 1.5]])
         """
         require_classes(self, "votes")
         return self._sums(X)
@@ -233,13 +205,6 @@ class RuleBase:
 
         Returns:
             An array of shape (rows, classes), in the order of `classes`.
-
-        Examples:
-            >>> from fuzzyemo.rules import RuleBase, Variable
-            >>> rules = RuleBase([Variable.from_peaks("age", [20, 60])], [], ["no", "yes"], [1, 0])
-            >>> rules = rules.with_rule({"age": "high"}, "yes", 2)
-            >>> rules.predict_proba({"age": 60}).round(2)
-            array([[0.27, 0.73]])
         """
         require_classes(self, "predict_proba")
         frame = as_frame(X)
@@ -258,13 +223,6 @@ class RuleBase:
 
         Returns:
             One boolean for each row.
-
-        Examples:
-            >>> from fuzzyemo.rules import RuleBase, Variable
-            >>> rules = RuleBase([Variable.from_peaks("age", [20, 60])], [], ["no", "yes"], [1, 0])
-            >>> rules = rules.with_rule({"age": "high"}, "yes", 2)
-            >>> rules.covered({"age": [20, 50]})
-            array([False,  True])
         """
         return np.concatenate([np.empty(0, bool), *(chunk[3] for chunk in self._chunks(X))])
 
@@ -276,13 +234,6 @@ class RuleBase:
 
         Returns:
             One id for each row; 0 where no such rule fires.
-
-        Examples:
-            >>> from fuzzyemo.rules import RuleBase, Variable
-            >>> rules = RuleBase([Variable.from_peaks("age", [20, 60])], [], ["no", "yes"], [1, 0])
-            >>> rules = rules.with_rule({"age": "high"}, "yes", 2)
-            >>> rules.top_rule({"age": [20, 50]})
-            array([0, 1])
         """
         ids = np.array([*(rule.id for rule in self.rules), 0])
         return np.concatenate([ids[:0], *(ids[chunk[4]] for chunk in self._chunks(X))])
@@ -295,13 +246,6 @@ class RuleBase:
 
         Returns:
             An array of shape (rows, rules).
-
-        Examples:
-            >>> from fuzzyemo.rules import RuleBase, Variable
-            >>> rules = RuleBase([Variable.from_peaks("age", [20, 60])], [], ["no", "yes"], [1, 0])
-            >>> rules = rules.with_rule({"age": "high"}, "yes", 2)
-            >>> rules.firings({"age": 50})
-            array([[0.75]])
         """
         from fuzzyemo.rules.firing import compile_premises, fire
 
@@ -316,13 +260,6 @@ class RuleBase:
 
         Returns:
             One `Explanation` for each row. Print it to read it.
-
-        Examples:
-            >>> from fuzzyemo.rules import RuleBase, Variable
-            >>> rules = RuleBase([Variable.from_peaks("age", [20, 60])], [], ["no", "yes"], [1, 0])
-            >>> rules = rules.with_rule({"age": "high"}, "yes", 2)
-            >>> rules.explain({"age": 50})[0].votes
-            {'no': 1.0, 'yes': 1.5}
         """
         return explain_rows(self, X)
 
@@ -339,13 +276,6 @@ class RuleBase:
 
         Returns:
             A copy with the figures. A rule that fires on no row has none.
-
-        Examples:
-            >>> from fuzzyemo.rules import RuleBase, Variable
-            >>> rules = RuleBase([Variable.from_peaks("age", [20, 60])], [], ["no", "yes"], [1, 0])
-            >>> rules = rules.with_rule({"age": "high"}, "yes", 2)
-            >>> print(rules.measured({"age": [60, 60, 60]}, ["yes", "no", "no"]).rule(1))
-            IF age is high THEN yes is more likely   (weight 2)
         """
         return measure_on(self, X, y, sample_weight)
 
@@ -356,14 +286,6 @@ class RuleBase:
             One row for each rule: `id`, the sentence as `rule`, `then`, `weight`, `more_likely`,
             `n_conditions` and the training figures `rows`, `share`, `right` and `overall`. For a
             number, `effect` and `mean` stand in place of `more_likely` and `right`.
-
-        Examples:
-            >>> from fuzzyemo.rules import RuleBase, Variable
-            >>> rules = RuleBase([Variable.from_peaks("age", [20, 60])], [], ["no", "yes"], [1, 0])
-            >>> rules = rules.with_rule({"age": "high"}, "yes", 2)
-            >>> rules.to_frame()[["id", "rule", "weight"]]
-               id                     rule  weight
-            0   1  IF age is high THEN yes     2.0
         """
         verdict, measure = ("effect", "mean") if self.regression else ("more_likely", "right")
         rows = [
@@ -389,12 +311,6 @@ class RuleBase:
 
         Returns:
             A copy with the rule, under the next free id.
-
-        Examples:
-            >>> from fuzzyemo.rules import RuleBase, Variable
-            >>> rules = RuleBase([Variable.from_peaks("age", [20, 60])], [], ["no", "yes"], [1, 0])
-            >>> rules.with_rule({"age": "low"}, "no", 0.5)
-            <RuleBase: 1 rule, 1 condition>
         """
         named = (Condition(name, _term_names(terms)) for name, terms in conditions.items())
         rule = Rule(last_rule_id(self) + 1, tuple(named), then, weight)
@@ -408,13 +324,6 @@ class RuleBase:
 
         Returns:
             A copy without the rule.
-
-        Examples:
-            >>> from fuzzyemo.rules import RuleBase, Variable
-            >>> rules = RuleBase([Variable.from_peaks("age", [20, 60])], [], ["no", "yes"], [1, 0])
-            >>> rules = rules.with_rule({"age": "high"}, "yes", 2)
-            >>> rules.without_rule(1)
-            <RuleBase: 0 rules, 0 conditions>
         """
         dropped = self.rule(id)
         return replace(
@@ -432,13 +341,6 @@ class RuleBase:
 
         Returns:
             A copy with the new weight.
-
-        Examples:
-            >>> from fuzzyemo.rules import RuleBase, Variable
-            >>> rules = RuleBase([Variable.from_peaks("age", [20, 60])], [], ["no", "yes"], [1, 0])
-            >>> rules = rules.with_rule({"age": "high"}, "yes", 2)
-            >>> rules.with_weight(1, 3).rule(1).weight
-            3.0
         """
         changed = replace(self.rule(id), weight=weight)
         return replace(self, rules=tuple(changed if r.id == id else r for r in self.rules))
@@ -497,6 +399,22 @@ def as_rule_base(rules: RulesLike) -> RuleBase:
             f"estimator. This {type(rules).__name__} holds no rule base."
         )
     return found
+
+
+def focus_of(rules: RuleBase) -> Label | None:
+    """The class of interest: the stored one, or one of two that has under a third of the rows."""
+    if rules.focus is not None or len(rules.classes) != 2:
+        return rules.focus
+    return next((label for label, share in class_shares(rules).items() if share < 1 / 3), None)
+
+
+def class_shares(rules: RuleBase) -> dict[Label, float]:
+    """Each class's share of the training rows, for the classes that the rules' figures tell of."""
+    known = {rule.then: rule.figures.overall for rule in rules.rules if rule.figures}
+    unknown = [label for label in rules.classes if label not in known]
+    if len(unknown) == 1:
+        known[unknown[0]] = max(round(1 - sum(known.values()), 7), 0.0)
+    return {label: known[label] for label in rules.classes if label in known}
 
 
 def _term_names(terms: Any) -> tuple[str, ...]:

@@ -216,7 +216,9 @@ def base_weights_text(rules: "RuleBase") -> str:
 
 def decision_text(rules: "RuleBase") -> str:
     if rules.regression:
-        return "The prediction is the base value plus each rise or fall × product of conditions."
+        floor = "" if rules.floor is None else f"\nIt is never below {number(rules.floor)}."
+        total = "The prediction is the base value plus each rise or fall × product of conditions."
+        return total + floor
     scale = "" if rules.probability_scale == 1 else f"{number(rules.probability_scale)} × "
     return (
         "A class's vote is its base weight plus weight × product of conditions over its rules.\n"

@@ -79,6 +79,9 @@ class Variable:
         range: The span of the training values. It affects no prediction.
         ordered: Whether the categories are a scale, so that a condition names a run of them.
         missing_codes: Numbers, such as 999, that count as blank in this column.
+        percentiles: The 10th, 50th and 90th percentiles of the training values. They affect no
+            prediction.
+        fixed: Whether the peaks are the author's, so that tuning leaves them in place.
 
     Examples:
         >>> from fuzzyemo.rules import Term, Variable
@@ -94,10 +97,15 @@ class Variable:
     _: KW_ONLY
     ordered: bool = False
     missing_codes: tuple[float, ...] = ()
+    percentiles: tuple[float, float, float] | None = None
+    fixed: bool = False
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "terms", tuple(self.terms))
         object.__setattr__(self, "missing_codes", tuple(sorted({*map(float, self.missing_codes)})))
+        object.__setattr__(self, "fixed", bool(self.fixed))
+        if self.percentiles is not None:
+            object.__setattr__(self, "percentiles", tuple(map(float, self.percentiles)))
         with located(f"variable {self.name!r}"):
             self._check_kinds()
             self._check_terms()
@@ -113,11 +121,6 @@ class Variable:
 
         Returns:
             The variable, with equal shares.
-
-        Examples:
-            >>> from fuzzyemo.rules import Variable
-            >>> Variable.from_peaks("age", [20, 40, 60]).term_names
-            ('low', 'medium', 'high')
         """
         if len(peaks) not in TERM_NAMES:
             raise FuzzyEmoError(f"variable {name!r}: give 2 to 7 peaks, not {len(peaks)}.")
@@ -135,11 +138,6 @@ class Variable:
 
         Returns:
             The variable, with equal shares.
-
-        Examples:
-            >>> from fuzzyemo.rules import Variable
-            >>> Variable.from_categories("cask", ["oak", "steel"]).shares
-            (0.5, 0.5)
         """
         terms = tuple(Term(category, 1 / len(categories)) for category in categories)
         return cls(name, terms, categorical=True)
@@ -190,11 +188,6 @@ class Variable:
 
         Returns:
             Their positions from 0, in ascending order.
-
-        Examples:
-            >>> from fuzzyemo.rules import Variable
-            >>> Variable.from_peaks("age", [20, 40, 60]).positions(["high", "medium"])
-            [1, 2]
         """
         known = {name: position for position, name in enumerate(self.term_names)}
         found = set()
@@ -215,11 +208,6 @@ class Variable:
 
         Returns:
             An array with one row for each value and one column for each term.
-
-        Examples:
-            >>> from fuzzyemo.rules import Variable
-            >>> Variable.from_peaks("age", [20, 60]).memberships([50])
-            array([[0.25, 0.75]])
         """
         import pandas as pd
 
@@ -280,6 +268,11 @@ class Variable:
             raise FuzzyEmoError("quantiles must rise within 0 to 1, one for each term.")
         if self.range and not -math.inf < self.range[0] <= self.range[1] < math.inf:
             raise FuzzyEmoError("range must be two finite numbers, the smaller first.")
+        points = self.percentiles
+        if points is not None and not (
+            len(points) == 3 and -math.inf < points[0] <= points[1] <= points[2] < math.inf
+        ):
+            raise FuzzyEmoError("percentiles must be three finite numbers, the smallest first.")
 
 
 def blank_memberships(variable: Variable) -> tuple[float, ...]:

@@ -15,7 +15,7 @@ from fuzzyemo.rules.variable import Variable
 if TYPE_CHECKING:
     from fuzzyemo.rules.rule_base import RuleBase
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 
 # A longer list of categories is written as `{ not = ... }`, if the rule reads so.
 _LONGEST_LIST = 10
@@ -27,6 +27,7 @@ def rule_file_text(rules: "RuleBase") -> str:
     head = ["# A fuzzyemo rule base. This file is the whole model.", f"format = {version}"]
     if rules.target is not None:
         head.append(_line("target", rules.target))
+    head += [_line(key, value) for key, value in format_3_keys(rules).items()]
     blocks = [
         [*head, *_output_lines(rules)],
         *(_rule_lines(rules, rule, version) for rule in rules.rules),
@@ -54,10 +55,18 @@ def rule_digest(rules: "RuleBase", rule: Rule) -> str:
 
 
 def _oldest_format(rules: "RuleBase") -> int:
-    """Format 1 wherever it can hold the rule base, so that release 0.1 reads the file too."""
+    """The oldest format that can hold the rule base, so that earlier releases read it too."""
+    if format_3_keys(rules) or any(each.percentiles or each.fixed for each in rules.variables):
+        return 3
     new_rules = any(rule.more_likely or rule.figures for rule in rules.rules)
     new_variables = any(map(special_keys, rules.variables))
     return 2 if rules.regression or new_rules or new_variables else 1
+
+
+def format_3_keys(rules: "RuleBase") -> dict[str, object]:
+    """The top-level keys of format 3 that this rule base needs."""
+    keys = {"focus": rules.focus, "floor": rules.floor, "exploratory": rules.exploratory or None}
+    return {key: value for key, value in keys.items() if value is not None}
 
 
 def _output_lines(rules: "RuleBase") -> list[str]:
@@ -106,6 +115,8 @@ def _variable_lines(variable: Variable) -> list[str]:
         "shares": variable.shares,
         "quantiles": [term.quantile for term in variable.terms if term.quantile is not None],
         "range": variable.range,
+        "percentiles": variable.percentiles,
+        "fixed": variable.fixed,
     }
     lines = (_line(key, value) for key, value in fields.items() if value or value == "")
     return [f"[variables.{_key(variable.name)}]", *lines]

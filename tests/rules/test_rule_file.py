@@ -167,7 +167,7 @@ def test_a_hand_written_rule_needs_no_id_quotes_or_exact_case():
         ("weight = 2.0", "weight =\xa02.0", "line 14.*non-breaking space"),
         ("# A fuzzyemo", "```toml\n#", "lines of backticks"),
         ("id = 2", "id = 1", "rule 1: give each rule an id of its own"),
-        ("format = 1", "format = 3", "format 3.*Upgrade"),
+        ("format = 1", "format = 4", "format 4.*Upgrade"),
         ("format = 1", "", "not a rule file"),
         ("12.0, 13.0", "13.0, 12.0", "variable 'alcohol': peaks must rise"),
         ("0.2, 0.5", "0.9, 0.5", "variable 'alcohol': shares must"),
