@@ -11,7 +11,7 @@ from fuzzyemo.export.canvas import drawn
 from fuzzyemo.plot.class_scores import MAX_MATRIX_CLASSES
 from fuzzyemo.plot.colours import PALETTE
 from fuzzyemo.plot.number_scores import MAX_POINTS
-from fuzzyemo.plot.search import best_fitness, recorded, recorded_path
+from fuzzyemo.plot.search import recorded_path
 from fuzzyemo.plot.sites import are_about_eeg
 from fuzzyemo.rules import RuleBase
 from fuzzyemo.rules.rule_base import has_peaks
@@ -81,7 +81,7 @@ def score_plots(rules: RuleBase, sample: Sample | None) -> list[Plot]:
         titles = ["Predicted against true", "Residuals", "Confusion matrix", "ROC"]
         needed = titles[:2] if rules.regression else titles[2:]
         scored = [Plot(title, "Needs a table with labels.") for title in needed]
-    return [*scored, _fitness(rules), _size(rules, sample)]
+    return [*scored, _size(rules, sample)]
 
 
 def _confusion(sample: Sample, truth: Ints) -> Plot:
@@ -116,14 +116,6 @@ def _errors(sample: Sample) -> list[Plot]:
             drawn("residuals", plot.residuals, *data),
         ),
     ]
-
-
-def _fitness(rules: RuleBase) -> Plot:
-    title, fitness = "Genetic algorithm", recorded(rules, "ga_fitness")
-    if not len(fitness):
-        return Plot(title, "The rule file holds no record of a search.")
-    svg = drawn("fitness", best_fitness, fitness)
-    return Plot(title, "The fitness of the best rule sets in each generation of mining.", svg)
 
 
 def _size(rules: RuleBase, sample: Sample | None) -> Plot:

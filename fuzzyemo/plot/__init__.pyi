@@ -1,5 +1,6 @@
 from .class_scores import confusion_matrix as confusion_matrix
 from .class_scores import roc_curves as roc_curves
+from .effect_plot import effects as effects
 from .number_scores import predicted_against_true as predicted_against_true
 from .number_scores import residuals as residuals
 from .scalp import scalp_map as scalp_map

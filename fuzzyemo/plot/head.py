@@ -25,10 +25,9 @@ COLOUR_MAP = "RdBu_r"
 # An electrode's patch is full up to the first distance, and has faded at the second.
 _REACH = (0.13, 0.34)
 # Where a map is computed: evenly over the head, like the seeds of a sunflower.
-_TURNS = np.arange(500) * np.pi * (3 - np.sqrt(5))
-POINTS = np.sqrt(np.linspace(0, 1, 500))[:, None] * np.column_stack(
-    [np.cos(_TURNS), np.sin(_TURNS)]
-)
+_RADII = np.sqrt(np.linspace(0, 1, 1500))
+_TURNS = np.arange(len(_RADII)) * np.pi * (3 - np.sqrt(5))
+POINTS = np.column_stack([_RADII * np.cos(_TURNS), _RADII * np.sin(_TURNS)])
 
 
 @cache

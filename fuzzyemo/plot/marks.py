@@ -46,12 +46,16 @@ def _side(variable: Variable, condition: Condition) -> int | None:
     return int(np.sign(run[0] + run[-1] - (count - 1)))
 
 
-def summed(marks: Sequence[Mark]) -> Floats:
-    """The signed weights at the `POINTS` of the head."""
-    values = np.zeros(len(POINTS))
+def summed(marks: Sequence[Mark]) -> tuple[Floats, Floats]:
+    """The weights that ask for high values at the `POINTS` of the head, and those for low ones.
+
+    They are kept apart, or a rule for high power and one for low entropy would cancel.
+    """
+    high, low = np.zeros((2, len(POINTS)))
     for mark in marks:
         electrodes = [name for place in mark.site.places for name in electrodes_of(place)]
         cover = 1 if HEAD in mark.site.places else patch(electrodes)
         hemisphere = np.clip(POINTS[:, 0] / 0.15, -1, 1) if mark.site.asymmetry else 1
-        values += mark.side * mark.rule.weight * cover * hemisphere
-    return values
+        signed = mark.side * mark.rule.weight * cover * hemisphere
+        high, low = high + np.maximum(signed, 0), low + np.maximum(-signed, 0)
+    return high, low

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Sequence
 from itertools import groupby
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -14,7 +15,7 @@ from fuzzyemo.common.errors import FuzzyEmoError, note
 from fuzzyemo.common.names import find, listing, suggestion
 from fuzzyemo.common.scalp import REGIONS
 from fuzzyemo.plot.axes import PLAIN, axes_for, shortened
-from fuzzyemo.plot.colours import HIGH, LOW
+from fuzzyemo.plot.colours import HIGH, LOW, tint
 from fuzzyemo.plot.head import COLOUR_MAP, POINTS, draw_head, electrodes_of, patch, positions
 from fuzzyemo.plot.marks import BROADBAND, Mark, marks_of, summed
 from fuzzyemo.plot.sites import BANDS
@@ -28,7 +29,7 @@ _MAX_LINES = 8
 _SIGNS = {1: "▲", -1: "▼", 0: "●"}
 _COLOURS = {1: HIGH, -1: LOW, 0: "#444444"}
 # In inches.
-_WIDTH, _HEAD, _LINE, _TITLE, _KEY = 2.45, 1.7, 0.16, 0.42, 0.95
+_WIDTH, _HEAD, _LINE, _TITLE, _KEY = 2.6, 1.7, 0.16, 0.42, 0.95
 
 Key = tuple[Label, str]
 
@@ -39,8 +40,9 @@ def scalp_map(
     """Draw a head for each class and band, red where its rules ask for high values, blue for low.
 
     Each condition adds its rule's weight at its electrode, or across its region. An asymmetry
-    colours the two sides oppositely. The conditions are listed under each head. This is
-    a map of the rules, not of the signal.
+    colours the two sides oppositely. Where the rules ask for both, the heavier direction gives the
+    colour and the other is hatched over it. The conditions are listed under each head. This is a
+    map of the rules, not of the signal.
 
     Args:
         rules: A rule base, its file or shipped name, or a fitted estimator. Its variables are
@@ -67,7 +69,7 @@ def scalp_map(
         )
     maps = _grouped(rules, marks)
     # All maps share one scale, also when they are drawn one by one.
-    limit = float(max(np.abs(summed(own)).max() for own in maps.values())) or 1
+    limit = float(max(np.max(summed(own)) for own in maps.values())) or 1
     grid = _grid(_chosen(rules, maps, label, band))
     heights = [_TITLE + _HEAD + _LINE * _line_count(maps, row) for row in grid]
     width, top = _WIDTH * max(map(len, grid)), sum(heights) + _KEY
@@ -147,9 +149,8 @@ def _lines(marks: Sequence[Mark]) -> list[tuple[str, int]]:
     lines = []
     for (site, side, more_likely), own in list(ids.items())[:_MAX_LINES]:
         what = str(site) + ({1: ", R > L", -1: ", L > R"}.get(side, "") if site.asymmetry else "")
-        lines.append(
-            (f"{_SIGNS[side]} {shortened(what, 32)} ({shortened(', '.join(own), 9)})", side)
-        )
+        which = f"rule{'s' * (len(own) > 1)} {shortened(', '.join(own), 9)}"
+        lines.append((f"{_SIGNS[side]} {shortened(what, 32)} ({which})", side))
         if more_likely:
             lines.append(('(says "more likely")', side))
     if len(ids) > _MAX_LINES:
@@ -162,7 +163,14 @@ def _line_count(maps: dict[Key, list[Mark]], row: list[Key]) -> int:
 
 
 def _draw_map(ax: Axes, title: str, marks: Sequence[Mark], limit: float) -> None:
-    draw_head(ax, summed(marks), limit)
+    high, low = summed(marks)
+    draw_head(ax, np.where(high >= low, high, -low), limit)
+    for weaker, colour in ((low * (high >= low), LOW), (high * (high < low), HIGH)):
+        # The faint rims of two neighbouring patches are no overlap worth showing.
+        if weaker.max() > 0.3 * min((mark.rule.weight for mark in marks), default=0):
+            cover = weaker / weaker.max()
+            hatched = ax.tricontourf(*POINTS.T, cover, [0.4, 2], colors="none", hatches=["/////"])
+            hatched.set(edgecolor=tint(colour, 0.8), linewidth=0)
     ax.set_title(title, fontsize="medium", fontweight="bold", pad=3, **PLAIN)
     for name in dict.fromkeys(place for mark in marks for place in mark.site.places):
         _draw_place(ax, name)
@@ -187,10 +195,12 @@ def _draw_place(ax: Axes, place: str) -> None:
 
 
 def _draw_key(ax: Axes, width: float, limit: float, unit: str) -> None:
-    bar = ax.inset_axes((width / 2 - 0.9, 0.42, 1.8, 0.09), transform=ax.transData)
+    bar = ax.inset_axes((width / 2 - 0.7, 0.42, 1.4, 0.09), transform=ax.transData)
     scale = ScalarMappable(Normalize(-limit, limit), COLOUR_MAP)
     ax.figure.colorbar(scale, cax=bar, orientation="horizontal")
-    bar.set_xticks(
-        [-limit, 0, limit], [f"▼ low ({limit:.3g})", "0", f"▲ high ({limit:.3g})"], size=7.5
-    )
-    bar.set_xlabel(f"summed {unit} of the rules (ids in brackets)", size=7.5, labelpad=2)
+    bar.set_xticks([-limit, 0, limit], [f"{limit:.3g}", "0", f"{limit:.3g}"], size=7.5)
+    bar.set_xlabel(f"summed {unit}; hatched where both are asked for", size=7.5, labelpad=2)
+    for x, side, name in ((-0.03, -1, "low"), (1.03, 1, "high")):
+        place: dict[str, Any] = {"ha": "left" if side > 0 else "right", "va": "center"}
+        style = {"size": 7.5, "color": _COLOURS[side], "transform": bar.transAxes}
+        bar.text(x, 0.5, f"{_SIGNS[side]} {name}", **place, **style)

@@ -1,4 +1,4 @@
-"""The course of mining: the score at each size, and the genetic algorithm's progress."""
+"""The score against the number of rules."""
 
 from typing import Any
 
@@ -50,25 +50,25 @@ def accuracy_by_size(
     else:
         lack = "the rule base holds no record of mining" if sample is None else "X has no labels"
         raise FuzzyEmoError(f"{lack}. Give X and y to score the rules on.")
-    ax = _draw_curve(sizes, scores, "rules", measure, ax)
+    ax = axes_for(ax)
+    ax.plot(sizes, scores, color=PALETTE[0], marker="o" if len(sizes) <= 60 else "", markersize=3)
+    ax.set(xlabel="rules", ylabel=measure)
+    ax.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
+    ax.ticklabel_format(axis="y", useOffset=False)
     low, high = ax.get_ylim()
     ax.set_ylim(low, min(high, max(1, scores.max()) + 0.03 * (high - low)))
     ax.axvline(len(rules.rules), linestyle=":", color=GREY)
     return ax
 
 
-def best_fitness(fitness: Floats, *, ax: Axes | None = None) -> Axes:
-    return _draw_curve(np.arange(len(fitness)) * 1.0, fitness, "generation", "fitness", ax)
-
-
 def recorded_path(rules: RuleBase) -> tuple[Floats, Floats] | None:
     """The sizes that mining offered, and their training scores."""
-    sizes = recorded(rules, "path_rules")
-    scores = recorded(rules, "path_r2" if rules.regression else "path_accuracy")
+    sizes = _recorded(rules, "path_rules")
+    scores = _recorded(rules, "path_r2" if rules.regression else "path_accuracy")
     return (sizes, scores) if 0 < len(sizes) == len(scores) else None
 
 
-def recorded(rules: RuleBase, key: str) -> Floats:
+def _recorded(rules: RuleBase, key: str) -> Floats:
     """A list of ordinary numbers from the record of the search, or none: it may be edited."""
     search = rules.provenance.get("search")
     record = search.get(key) if isinstance(search, dict) else None
@@ -86,12 +86,3 @@ def _heaviest_first(sample: Sample) -> Floats:
         votes[:, output_of(rules, rule)] += rule.effect * sample.firing(rule)
         scores.append(sample.score(votes))
     return np.array(scores)
-
-
-def _draw_curve(x: Floats, y: Floats, across: str, up: str, ax: Axes | None) -> Axes:
-    ax = axes_for(ax)
-    ax.plot(x, y, color=PALETTE[0], marker="o" if len(x) <= 60 else "", markersize=3)
-    ax.set(xlabel=across, ylabel=up)
-    ax.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
-    ax.ticklabel_format(axis="y", useOffset=False)
-    return ax

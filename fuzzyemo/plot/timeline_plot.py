@@ -1,5 +1,6 @@
 """One recording over time: what is predicted, which rules fire, and what the eyes do."""
 
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
@@ -18,6 +19,8 @@ from fuzzyemo.rules.rule_base import RulesLike, as_rule_base
 from fuzzyemo.rules.text import sentence
 
 MAX_LANES = 12
+_MAX_MARKER_LINES = 60
+_LETTERS_ACROSS = 120
 _PUPILS = ("eye.pupil_mean_x", "eye.pupil_mean_y")
 # All lanes share one Axes. These are their heights in inches, which are also the units of y.
 _TOP, _EYE, _RULE, _CAPTION = 1.7, 0.7, 0.2, 0.24
@@ -27,6 +30,9 @@ def timeline(
     rules: RulesLike, windows: Table, *, gate: str | bool = True, ax: Axes | None = None
 ) -> Axes:
     """Draw a recording's class probabilities over time, and under them each rule's firing.
+
+    The recording's markers, which `recording_features` puts into `windows.attrs["markers"]` as
+    pairs of seconds and name, are dotted lines.
 
     Where the windows have a pupil size, it is drawn too, and the time before the eye gate opens
     is shaded: the gate keeps the windows from the peak of an eye feature on. Regression rules
@@ -61,6 +67,7 @@ def timeline(
     depth = len(fired) * (_RULE + _CAPTION) + (0 if eye is None else _EYE + _CAPTION)
     ax = axes_for(ax, (9.5, _TOP + depth + 1.2))
     lanes = _Lanes(ax, clock)
+    title_room = _draw_markers(ax, clock, frame.attrs.get("markers", ()))
     handles, names = (_draw_numbers if rules.regression else _draw_classes)(lanes, rules, frame)
     if eye is not None:
         lanes.open(shortened(eye[0], 60), _EYE)
@@ -75,7 +82,7 @@ def timeline(
         handles.append(ax.axvspan(clock.starts[0], opening, color="0.92", zorder=0, linewidth=0))
         names.append(f"before the eye gate opens, at {opening:g} s")
     lanes.finish()
-    ax.set_title(_keys_text(frame), loc="left", fontsize="medium", **PLAIN)
+    ax.set_title(_keys_text(frame), loc="left", fontsize="medium", pad=title_room, **PLAIN)
     legend_below(ax, handles, names, width=130, drop=3.2)
     return ax
 
@@ -129,8 +136,9 @@ class _Lanes:
 
     def line(self, shares: Floats, colour: str) -> Any:
         x, y = self._clock.line(self._floor + self._height * shares)
-        marker = "o" if len(shares) <= 120 else ""
-        return self._ax.plot(x, y, color=colour, linewidth=1.3, marker=marker, markersize=2.5)[0]
+        # Without its dot, a window between two gaps would not show.
+        dots: dict[str, Any] = {"marker": "o", "markersize": 2.5 if len(shares) <= 120 else 1}
+        return self._ax.plot(x, y, color=colour, linewidth=1.3, **dots)[0]
 
     def scaled_line(self, values: Floats, colour: str) -> Any:
         low, high = np.nanmin(values), np.nanmax(values)
@@ -150,6 +158,25 @@ class _Lanes:
         ax.set(ylim=(self._floor - 0.05, _TOP + _CAPTION), xlabel="time (s)")
         ax.spines["left"].set_visible(False)
         ax.tick_params(axis="y", length=0)
+
+
+def _draw_markers(ax: Axes, clock: _Clock, markers: Iterable[tuple[float, str]]) -> float:
+    """A line for each marker, named where there is room. Returns the points that names take."""
+    start, end = clock.starts[0], clock.starts[-1] + clock.length
+    shown = sorted((at, shortened(name, 16)) for at, name in markers if start <= at <= end)
+    if not shown:
+        return 6
+    place = ax.get_xaxis_transform()
+    # Hundreds of lines through all lanes would hide them, so those get short ticks.
+    foot = 0 if len(shown) <= _MAX_MARKER_LINES else 0.98
+    style: dict[str, Any] = {"color": "0.35", "linewidth": 0.8, "transform": place}
+    ax.vlines([at for at, _ in shown], foot, 1, linestyle="-" if foot else ":", **style)
+    free = start
+    for at, name in shown:
+        if at >= free:
+            ax.text(at, 1.005, name, transform=place, va="bottom", **SMALL)
+            free = at + (len(name) + 1) * (end - start) / _LETTERS_ACROSS
+    return 18
 
 
 def _draw_classes(

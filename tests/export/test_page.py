@@ -97,7 +97,7 @@ def test_names_stay_text_in_every_plot(seen):
 
 
 def test_every_figure_is_laid_out_within_the_page(seen):
-    assert len(seen["widths"]) == 1 + 4 + 4
+    assert len(seen["widths"]) == 1 + 4 + 3
     assert min(seen["widths"]) > 300
     assert seen["overflow"] == 0
 
@@ -114,7 +114,6 @@ def test_it_says_where_its_figures_come_from(wine):
     page = wine[3]
     assert "These figures are from the training data" in page
     assert "Rule 6 never fires" in page
-    assert "generation" in plot_texts(page, "Genetic algorithm")
     assert "training accuracy" in plot_texts(page, "Accuracy against number of rules")
 
 

@@ -1,5 +1,6 @@
 import io
 from dataclasses import replace
+from itertools import pairwise
 from types import SimpleNamespace
 
 import numpy as np
@@ -8,6 +9,7 @@ import pytest
 from matplotlib import pyplot
 from matplotlib.axes import Axes
 from matplotlib.patches import StepPatch
+from matplotlib.text import Text
 from sklearn import metrics
 
 from fuzzyemo import FuzzyEmoError, plot
@@ -58,6 +60,19 @@ def test_a_sharp_cut_leaves_the_values_in_view(ax):
     rules = base([Variable.from_peaks("a", [50, 50.1])], [], "xy")
     plot.terms(rules, "a", pd.DataFrame({"a": [*range(100), 1e6]}), ax=ax)
     assert ax.get_xlim()[0] <= 1 < 99 <= ax.get_xlim()[1] < 300
+
+
+@pytest.mark.parametrize("inches", [2.8, 3.7, 8])
+@pytest.mark.parametrize("peaks", [[3, 5.9, 19.7, 67], [0, 1, 2, 3, 300]])
+def test_names_of_crowded_peaks_do_not_collide(ax, inches, peaks):
+    ax.figure.set_size_inches(inches, 3)
+    ages = pd.DataFrame({"age": [3, 7, 14, 28, 28, 28, 56, 90, 365]})
+    plot.terms(base([Variable.from_peaks("age", peaks)], [], "xy"), "age", ages, ax=ax)
+    ax.figure.draw_without_rendering()
+    boxes = [Text.get_window_extent(name) for name in ax.texts]
+    assert len(boxes) == len(peaks)
+    assert all(left.x1 < right.x0 for left, right in pairwise(boxes))
+    assert ax.get_xscale() == ("log" if peaks[0] else "linear")
 
 
 def test_bars_count_pooled_and_missing_categories(ax):

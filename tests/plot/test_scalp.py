@@ -86,7 +86,25 @@ def test_each_class_and_band_shows_its_weights_and_directions(ax):
         assert {e: value_at(maps[title], e) for e in expected} == pytest.approx(expected, abs=0.1)
         assert maps[title].images[0].get_clim() == (-3, 3)
     assert np.ma.min(maps["rest: alpha"].images[0].get_array()) > -1e-9
-    assert "● Cz log power (2)" in [text.get_text() for text in maps["rest: alpha"].texts]
+    assert "● Cz log power (rule 2)" in [text.get_text() for text in maps["rest: alpha"].texts]
+
+
+def test_opposite_conditions_on_one_electrode_do_not_cancel(ax):
+    rules = eeg(
+        ({"O1.alpha.log_power": "high"}, "rest", 2),
+        ({"O1.alpha.sample_entropy": "low", "F4.alpha.sample_entropy": "low"}, "rest", 2),
+    )
+    (head,) = heads(plot.scalp_map(rules, ax=ax)).values()
+    assert (value_at(head, "O1"), value_at(head, "F4")) == pytest.approx((2, -2), abs=0.1)
+    (hatched,) = (each for each in head.collections if getattr(each, "hatches", [None])[0])
+    inside = hatched.get_paths()[0].contains_points([positions()["O1"], positions()["F4"]])
+    assert inside.tolist() == [True, False]
+
+
+def test_the_key_has_no_number_that_reads_as_a_rule(ax):
+    key = plot.scalp_map(eeg(({"O1.alpha.log_power": "high"}, "rest", 10)), ax=ax).child_axes[-1]
+    assert [each.get_text() for each in key.texts] == ["▼ low", "▲ high"]
+    assert [each.get_text() for each in key.get_xticklabels()] == ["10", "0", "10"]
 
 
 def test_high_asymmetry_is_more_on_the_right(ax):

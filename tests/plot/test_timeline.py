@@ -41,6 +41,14 @@ def test_only_rules_that_fire_get_a_lane(ax):
     assert (raised[:, 0].min(), raised[:, 0].max()) == (8, 16)
 
 
+def test_markers_are_lines_that_are_named_where_there_is_room(ax):
+    windows = WINDOWS.copy()
+    windows.attrs["markers"] = [(30.0, "$stop"), (5.0, "go"), (5.1, "too close"), (99.0, "later")]
+    plot.timeline(RULES, windows, ax=ax)
+    assert [line[0, 0] for line in ax.collections[0].get_segments()] == [5, 5.1, 30]
+    assert captions(ax)[:3] == ["go", "$stop", "probability"]
+
+
 def test_the_gate_opens_where_the_eye_gate_does(ax):
     pupil = {"eye.pupil_mean_x": [3, np.nan, 4.5, 4, 4]}
     table = WINDOWS.assign(subject="p1", trial=1, label="yes", **pupil)
