@@ -12,6 +12,7 @@ from fuzzyemo.common.files import StrPath
 from fuzzyemo.common.names import counted
 from fuzzyemo.datasets.columns import Names, as_names
 from fuzzyemo.datasets.reading import TableOrFile, in_file, read_for_rules
+from fuzzyemo.datasets.training import note_outside_range
 from fuzzyemo.export.predictions import prediction_table
 from fuzzyemo.rules import RuleBase
 from fuzzyemo.rules.rule_base import RulesLike, as_rule_base, require_peaks
@@ -76,6 +77,7 @@ def predict(
     rows = read_for_rules(base, source, keep=keep, **reading)
     with in_file(source):
         table = _without_empty_rows(prediction_table(base, rows, keep=as_names(keep)), rows, base)
+    note_outside_range(base, rows)
     return table.set_axis(source.index) if isinstance(source, pd.DataFrame) else table
 
 
@@ -114,6 +116,7 @@ def _predict_recording(
         plot_format(plot)
         needed += [_PUPIL] if "eye" in options and "eye" in recipe.get("sets", ()) else []
     windows = recording_features(path, recipe, needed, **options)
+    note_outside_range(rules, windows)
     if plot is not None:
         from fuzzyemo.plot import timeline
 
@@ -122,7 +125,7 @@ def _predict_recording(
 
 
 def _without_empty_rows(table: pd.DataFrame, rows: pd.DataFrame, rules: RuleBase) -> pd.DataFrame:
-    # In a table of one column, an empty row is all that a blank can look like.
+    # In a table of one column, an empty row is a missing value, which a rule may name.
     blanks_tell = rows.shape[1] == 1 and any(each.missing_term for each in rules.used_variables)
     empty = rows.isna().all(axis=1)
     if blanks_tell or not empty.any():

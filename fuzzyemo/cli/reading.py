@@ -28,10 +28,20 @@ OptionalTable = Annotated[Path | None, typer.Argument(metavar="[TABLE]", help=_F
 Target = Annotated[str | None, _choosing("The column to predict.", "COL")]
 Groups = Annotated[
     list[str] | None,
-    _choosing("The column, such as the person, whose rows stay together. Repeatable.", "COL"),
+    _choosing(
+        "The column whose rows stay together; none for no groups. By default, one that names "
+        "people. Repeatable.",
+        "COL",
+    ),
 ]
 SampleWeight = Annotated[
-    str | None, _choosing("A column of row weights, which is not mined.", "COL")
+    str | None, _choosing("A column of row weights. Whole numbers count as repeated rows.", "COL")
+]
+SurveyWeight = Annotated[
+    str | None, _choosing("A column of row weights that never count as repeats.", "COL")
+]
+Time = Annotated[
+    str | None, _choosing("Dates or numbers: train on the past, and test on the future.", "COL")
 ]
 
 
@@ -53,17 +63,23 @@ class Columns:
     ] = None
 
     def dataset(
-        self, table: Path, reading: "Reading", sample_weight: str | None, regression: bool
+        self,
+        table: Path,
+        reading: "Reading",
+        sample_weight: str | None,
+        regression: bool,
+        survey_weight: str | None = None,
+        time: str | None = None,
     ) -> "Dataset":
         from fuzzyemo.datasets import for_mining
 
-        options = vars(self) | reading.options()
+        options = vars(self) | reading.options() | {"survey_weight": survey_weight, "time": time}
         return for_mining(table, sample_weight=sample_weight, regression=regression, **options)
 
 
 @dataclass(frozen=True)
 class Reading:
-    """What settles the doubts that a file leaves."""
+    """How to read a file, where that cannot be detected."""
 
     encoding: Annotated[str | None, _reading("Such as cp1251.", "NAME")] = None
     delimiter: Annotated[str | None, _reading("One character, tab or space.", "CHAR")] = None

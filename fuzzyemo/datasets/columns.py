@@ -33,7 +33,7 @@ def column_named(frame: pd.DataFrame, name: str, option: str) -> str:
 
 
 def evident_target(frame: pd.DataFrame, names: list[str]) -> str | None:
-    """Which of `names` the file declares, or its name gives away, as the target."""
+    """The one of `names` that the file declares as the target, or that is named like one."""
     if is_window_table(frame) and find("label", names):
         return find("label", names)
     if frame.attrs.get("target") in names:

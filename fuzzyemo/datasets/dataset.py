@@ -3,9 +3,11 @@
 from dataclasses import dataclass, replace
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
-from fuzzyemo.common.errors import FuzzyEmoError, note
+from fuzzyemo.common.arrays import Array
+from fuzzyemo.common.errors import AdviceWarning, FuzzyEmoError, note
 from fuzzyemo.common.names import counted, find
 from fuzzyemo.datasets.columns import (
     Names,
@@ -16,11 +18,25 @@ from fuzzyemo.datasets.columns import (
     in_band,
     matching,
 )
-from fuzzyemo.datasets.groups import as_groups, names_of, window_groups, window_keys
+from fuzzyemo.datasets.dependence import dependence_warning
+from fuzzyemo.datasets.groups import as_groups, combined_codes, names_of, window_groups, window_keys
 from fuzzyemo.datasets.labels import mostly_missing
+from fuzzyemo.datasets.people import without_row_numbers
 from fuzzyemo.datasets.reading import TableOrFile, in_file, read, read_labelled
-from fuzzyemo.datasets.screening import MEASUREMENTS, target_codes, unwanted_columns
-from fuzzyemo.datasets.weights import checked_weights
+from fuzzyemo.datasets.screening import (
+    DEPENDENCE,
+    MEASUREMENTS,
+    are_windows,
+    person_groups,
+    says_no_groups,
+    target_codes,
+    unwanted_columns,
+    with_people_as_measurements,
+    without_attrs,
+    without_people,
+)
+from fuzzyemo.datasets.training import SELECTION
+from fuzzyemo.datasets.weights import checked_weights, with_mean_one
 from fuzzyemo.io.tables.numbers import as_whole_numbers
 from fuzzyemo.io.window_table import is_window_table, note_leaking_scale
 from fuzzyemo.rules.inputs import as_numbers
@@ -37,7 +53,8 @@ class Dataset:
         groups: A Series, a DataFrame whose columns name a group together, or None.
         target: The name of the target's column, or None.
         table: The same rows with all their columns.
-        sample_weight: Each row's weight, or None.
+        sample_weight: Each row's weight, or None. Survey weights are scaled to a mean of 1.
+        time: Each row's date or time, or None.
 
     Examples:
         >>> import pandas as pd
@@ -53,6 +70,7 @@ class Dataset:
     target: str | Any
     table: pd.DataFrame
     sample_weight: "pd.Series[Any] | None" = None
+    time: "pd.Series[Any] | None" = None
 
     def __repr__(self) -> str:
         size = f"{counted(len(self.X), 'row')}, {counted(self.X.shape[1], 'column')}"
@@ -66,9 +84,11 @@ def for_mining(
     target: str | None = None,
     groups: Names = None,
     sample_weight: str | None = None,
+    survey_weight: str | None = None,
     ignore: Names = (),
     columns: Names = (),
     band: str | None = None,
+    time: str | None = None,
     regression: bool = False,
     **reading: Any,
 ) -> Dataset:
@@ -79,13 +99,16 @@ def for_mining(
     Args:
         table: A file that `read_table` reads, or a DataFrame.
         target: The column to predict. By default one named class, label or target, else the last.
-        groups: The column, or columns, whose rows stay together. In a window table the default is
-            people, or trials for one person, and "trial" means each person's own trials.
-        sample_weight: A column of row weights.
+        groups: The column, or columns, whose rows stay together; "none" for no groups. The default
+            is a column that names people, such as patient_id. In a window table of one person it
+            is trials, and "trial" always means each person's own trials.
+        sample_weight: A column of row weights. Whole numbers count as repeated rows.
+        survey_weight: A column of row weights that never count as repeats.
         ignore: Names or shell patterns of columns not to mine.
         columns: Names or patterns of the only columns to mine. A column that is named exactly is
             mined even if it looks like ids or dates, as in `["*", "year_id"]`.
         band: Only the features of this band, such as "alpha".
+        time: A column of dates or numbers, for `evaluate(..., time=data.time)`. It is not mined.
         regression: Whether the target is a number, not a class.
         **reading: The options of `read_table`.
 
@@ -104,9 +127,15 @@ def for_mining(
     note_leaking_scale(frame)
     with in_file(table):
         if target is None:
-            target = _default_target(frame, [*as_names(groups), *as_names(sample_weight)], ignore)
-        data = _split(frame, column_named(frame, str(target), "target"), groups, sample_weight)
+            roles = [*as_names(groups), *filter(None, (sample_weight, survey_weight, time))]
+            target = _default_target(frame, roles, ignore)
+        target = column_named(frame, str(target), "target")
+        data = _split(frame, target, groups, (sample_weight, survey_weight), columns)
+        if time is not None:
+            data = replace(data, time=data.table[_role_column(frame, time, "time", target)])
         X = _offered(data, set(), ignore, columns, band)
+        if data.groups is not None:
+            X = without_people(X, data.groups, X.attrs.get(MEASUREMENTS, ()))
         codes = target_codes(data.y, regression=regression)
         X = X.drop(columns=unwanted_columns(X, codes, X.attrs.get(MEASUREMENTS, ())))
         if not X.shape[1]:
@@ -114,6 +143,11 @@ def for_mining(
                 f"no column is left to mine beside the target {data.target!r}. "
                 "Check `columns`, `ignore` and `delimiter`."
             )
+    chosen = {"ignore": [*as_names(ignore), *names_of(data.time)], "columns": [*as_names(columns)]}
+    if selection := {key: value for key, value in (chosen | {"band": band}).items() if value}:
+        X.attrs[SELECTION] = selection
+    if time is None and not are_windows(data.table):
+        _note_dependence(data, X, codes)
     return replace(data, X=X)
 
 
@@ -124,6 +158,7 @@ def for_rules(
     target: str | None = None,
     groups: Names = None,
     sample_weight: str | None = None,
+    survey_weight: str | None = None,
     ignore: Names = (),
     columns: Names = (),
     band: str | None = None,
@@ -141,7 +176,8 @@ def for_rules(
         target: The column of labels. By default the rules' own, else one named class, label or
             target. If there is none, `y` is None.
         groups: As in `for_mining`.
-        sample_weight: A column of row weights.
+        sample_weight: As in `for_mining`.
+        survey_weight: As in `for_mining`.
         ignore: Names or shell patterns of columns to leave out.
         columns: Names or patterns of the only columns to keep beside the rules' own.
         band: Only the features of this band, beside the rules' own.
@@ -162,7 +198,7 @@ def for_rules(
         <Dataset: 2 rows, 1 column, target 'mood'>
     """
     known = as_rule_base(rules)
-    others = [*as_names(groups), *as_names(sample_weight)]
+    others = [*as_names(groups), *filter(None, (sample_weight, survey_weight))]
     frame, target = read_labelled(known, table, target, others, reading)
     aliases = known.provenance.get("columns")
     aliases = aliases if isinstance(aliases, dict) else {}
@@ -172,7 +208,8 @@ def for_rules(
         for variable in known.variables
     }
     with in_file(table):
-        data = _split(frame, target, groups, sample_weight, unlabelled=unlabelled)
+        weights = sample_weight, survey_weight
+        data = _split(frame, target, groups, weights, columns, unlabelled=unlabelled)
         return replace(data, X=_offered(data, own, ignore, columns, band))
 
 
@@ -195,15 +232,18 @@ def _split(
     frame: pd.DataFrame,
     target: str | None,
     groups: Names,
-    sample_weight: str | None,
+    weights: tuple[str | None, str | None],
+    columns: Names,
     *,
     unlabelled: bool = False,
 ) -> Dataset:
-    """The rows and each column's part, with all columns still in `X`."""
-    grouping = columns_named(frame, groups, "groups")
+    """Choose the rows, target, groups and weights. `X` still holds all columns."""
+    names = as_names(groups)
+    ungrouped = len(names) == 1 and says_no_groups(names[0]) and not find(names[0], frame.columns)
+    grouping = [] if ungrouped else columns_named(frame, groups, "groups")
     if target in grouping:
         raise FuzzyEmoError(f"{target!r} is the target, so it cannot be `groups` too.")
-    # A row of empty cells only keeps a place in the file, and has neither group nor weight.
+    # Wholly empty rows are dropped, so that their missing group or weight is no error.
     table = frame if frame.notna().to_numpy().any(axis=1).all() else frame.dropna(how="all")
     y = None
     if target is not None and not unlabelled:
@@ -212,8 +252,14 @@ def _split(
     elif target is not None and (known := table[target].notna()).any():
         y = _plain_labels(table[target][known], had_gaps=frame[target].hasnans)
         y = y if known.all() else y.astype(object).reindex(table.index)
-    chosen = _groups(table, window_groups(table, grouping, target))
-    return Dataset(table, y, chosen, target, table, _weights(table, sample_weight, target))
+    if ungrouped:
+        table, chosen = with_people_as_measurements(table), None
+    elif grouping := window_groups(table, grouping, target):
+        chosen = _groups(table, grouping)
+    else:
+        named = [find(name, table.columns) for name in (*as_names(columns), *filter(None, weights))]
+        chosen = person_groups(table, [target, *named])
+    return Dataset(table, y, chosen, target, table, _weights(table, *weights, target))
 
 
 def _offered(
@@ -223,7 +269,10 @@ def _offered(
     table, names = data.table, list(data.table.columns)
     barred = {data.target, *matching(as_names(ignore), names, "ignore")}
     own = own - barred
-    barred |= {*names_of(data.groups), *names_of(data.sample_weight), *window_keys(names).values()}
+    barred |= {
+        name for part in (data.groups, data.sample_weight, data.time) for name in names_of(part)
+    }
+    barred |= set(window_keys(names).values())
     asked = matching(as_names(columns), names, "columns") if as_names(columns) else set(names)
     offered = in_band([name for name in names if name in asked and name not in barred], band)
     named = {find(name, names) for name in as_names(columns)}
@@ -233,7 +282,7 @@ def _offered(
     if dates := [name for name in insisted if X[name].dtype.kind == "M"]:
         X = X.assign(**{name: _dates_as_text(X[name]) for name in dates})
     if insisted:
-        X.attrs = {**X.attrs, MEASUREMENTS: insisted}
+        X.attrs = {**X.attrs, MEASUREMENTS: [*X.attrs.get(MEASUREMENTS, ()), *insisted]}
     return X
 
 
@@ -244,20 +293,44 @@ def _groups(table: pd.DataFrame, names: list[str]) -> Any:
                 f"column {name!r}, row {rows[0] + 1}: the group is missing (in "
                 f"{counted(len(rows), 'row')}). Fill it in, or choose other `groups`."
             )
+    if len(names) == 1 and (stems := without_row_numbers(table[names[0]])).duplicated().any():
+        if table[names[0]].is_unique:
+            note(f"{names[0]!r} never repeats, so the groups are its part before the last number.")
+        return stems
     return as_groups(table, names)
 
 
-def _weights(table: pd.DataFrame, name: str | None, target: str | None) -> "pd.Series[Any] | None":
-    if name is None:
-        return None
-    name = column_named(table, name, "sample_weight")
+def _note_dependence(data: Dataset, X: pd.DataFrame, target: Array) -> None:
+    groups = None if data.groups is None else combined_codes(pd.DataFrame(data.groups))
+    table = without_attrs(data.table).drop(columns=data.target)
+    if warning := dependence_warning(without_attrs(X), target, table, groups):
+        note(warning, AdviceWarning)
+        X.attrs[DEPENDENCE] = warning
+
+
+def _role_column(table: pd.DataFrame, name: str, role: str, target: str | None) -> str:
+    name = column_named(table, name, role)
     if name == target:
-        raise FuzzyEmoError(f"{name!r} is the target, so it cannot be `sample_weight` too.")
-    # With the rows that were left out back in place, an error names the row of the file.
+        raise FuzzyEmoError(f"{name!r} is the target, so it cannot be `{role}` too.")
+    return name
+
+
+def _weights(
+    table: pd.DataFrame, sample_weight: str | None, survey_weight: str | None, target: str | None
+) -> "pd.Series[Any] | None":
+    if sample_weight is not None and survey_weight is not None:
+        raise FuzzyEmoError("give `sample_weight` or `survey_weight`, not both.")
+    if (name := sample_weight if survey_weight is None else survey_weight) is None:
+        return None
+    role = "sample_weight" if survey_weight is None else "survey_weight"
+    name = _role_column(table, name, role, target)
+    # The rows that were left out are put back, so that an error names the row of the file.
     rows = pd.RangeIndex(table.index.max() + 1 if len(table) else 0)
-    numbers = pd.Series(as_numbers(name, table[name].reindex(rows)), name=name)
-    checked_weights(numbers.where(rows.isin(table.index), 0), len(rows))
-    return numbers[table.index]
+    numbers = np.where(rows.isin(table.index), as_numbers(name, table[name].reindex(rows)), 0)
+    weights = checked_weights(numbers, len(rows), role)[table.index]
+    return pd.Series(
+        weights if survey_weight is None else with_mean_one(weights), table.index, name=name
+    )
 
 
 def _labelled_rows(frame: pd.DataFrame, target: str) -> pd.DataFrame:

@@ -1,20 +1,20 @@
-"""Finding single columns that all but give the target away."""
+"""Finding single columns that predict the target almost perfectly, and so may be leaks."""
 
 import numpy as np
 import pandas as pd
 
 from fuzzyemo.common.arrays import Array, Bools, Floats, Ints
 
-# A glance at few rows rules out nearly every column, which keeps this check off the fit's time.
-_GLANCE_ROWS = 48
+# A first test on a few rows rules out nearly every column, which keeps this check quick.
+_FIRST_ROWS = 48
 _ROWS = 1_000
 _FEWEST_ROWS = 30
-# Rows that are neighbours by a column differ in class, as a share of what they would by chance.
-# With two classes, this is a column that is right on about 97% of the rows.
+# Sorted by the column, neighbouring rows differ in class at most this share of the chance rate.
+# With two classes, such a column is right on about 97% of the rows.
 _CLASS_DISAGREEMENT = 0.13
 # The same for squared differences in rank: a rank correlation of about 0.995.
 _RANK_DISAGREEMENT = 0.01
-_GLANCE_DISAGREEMENT = 0.5
+_FIRST_DISAGREEMENT = 0.5
 
 
 def giveaways(frame: pd.DataFrame, target: Array) -> Bools:
@@ -25,17 +25,17 @@ def giveaways(frame: pd.DataFrame, target: Array) -> Bools:
     found = np.zeros(frame.shape[1], dtype=bool)
     numeric = target.dtype.kind == "f"
     rows = _sample(target, _ROWS)
-    if len(rows) < _FEWEST_ROWS or _by_chance(target[rows]) * len(rows) < _FEWEST_ROWS / 2.5:
+    if len(rows) < _FEWEST_ROWS or _impurity(target[rows]) * len(rows) < _FEWEST_ROWS / 2.5:
         return found
     if not numeric and len(np.unique(target[rows])) > len(rows) / 4:
-        # Classes of a row or two have no neighbours of their own, whatever the column.
+        # With so many tiny classes, neighbours differ however good the column is.
         return found
-    glance = rows[_sample(target[rows], _GLANCE_ROWS)]
-    first = _disagreement(frame.take(glance), target[glance])
-    if len(likely := np.flatnonzero(first <= _GLANCE_DISAGREEMENT)):
+    few = rows[_sample(target[rows], _FIRST_ROWS)]
+    first = _disagreement(frame.take(few), target[few])
+    if len(likely := np.flatnonzero(first <= _FIRST_DISAGREEMENT)):
         shares = _disagreement(frame.iloc[:, likely].take(rows), target[rows])
         # With many classes nearly all neighbours differ by chance, which would lower the bar.
-        most = _CLASS_DISAGREEMENT * min(1, 0.5 / _by_chance(target[rows]))
+        most = _CLASS_DISAGREEMENT * min(1, 0.5 / _impurity(target[rows]))
         found[likely] = shares <= (_RANK_DISAGREEMENT if numeric else most)
     return found
 
@@ -54,23 +54,23 @@ def _sample(target: Array, count: int) -> Ints:
     return generator.permutation(rows[order[place_in_class < quota]])
 
 
-def _by_chance(target: Array) -> float:
-    """The chance that two rows differ in their target."""
+def _impurity(target: Array) -> float:
+    """Gini impurity: the chance that two random rows differ in their target."""
     return float(1 - np.sum((np.unique(target, return_counts=True)[1] / len(target)) ** 2))
 
 
 def _disagreement(frame: pd.DataFrame, target: Array) -> Floats:
-    order = np.argsort(_as_floats(frame), axis=0, kind="stable")
+    order = np.argsort(as_floats(frame), axis=0, kind="stable")
     if target.dtype.kind == "f":
         ranks = np.searchsorted(np.sort(target), target)
         steps = np.diff(ranks[order], axis=0) ** 2
         return np.asarray(steps.mean(axis=0) / max(2 * ranks.var(), 1e-9))
     unavoidable = len(np.unique(target)) - 1
     changes = np.count_nonzero(np.diff(target[order], axis=0), axis=0) - unavoidable
-    return np.asarray(changes / max(_by_chance(target) * len(target) - unavoidable, 1e-9))
+    return np.asarray(changes / max(_impurity(target) * len(target) - unavoidable, 1e-9))
 
 
-def _as_floats(frame: pd.DataFrame) -> Floats:
+def as_floats(frame: pd.DataFrame) -> Floats:
     """Numbers as they are, and any other values numbered in order of appearance."""
     numeric = np.array([dtype.kind in "iufb" for dtype in frame.dtypes], dtype=bool)
     if numeric.all():

@@ -1,4 +1,4 @@
-"""The one place where groups are numbered, and where a window table's are found."""
+"""Numbering groups, and finding those of a window table."""
 
 from collections.abc import Iterable
 from typing import Any
@@ -28,7 +28,12 @@ def group_codes(groups: Any, n_rows: int) -> Ints | None:
             "so they are held out together.",
             AdviceWarning,
         )
-    codes = np.zeros(n_rows, dtype=np.int64)
+    return combined_codes(columns)
+
+
+def combined_codes(columns: pd.DataFrame) -> Ints:
+    """A number from 0 for each distinct row of these columns, in the order of their text."""
+    codes = np.zeros(len(columns), dtype=np.int64)
     for _, column in columns.items():
         own, distinct = pd.factorize(column, use_na_sentinel=False)
         ranks = np.argsort(np.argsort([value_text(group) for group in distinct], kind="stable"))
@@ -36,14 +41,14 @@ def group_codes(groups: Any, n_rows: int) -> Ints | None:
     return codes
 
 
-def group_columns(groups: Any, n_rows: int) -> pd.DataFrame:
-    """`groups` as a table with one row for each row of the data."""
+def group_columns(groups: Any, n_rows: int, name: str = "groups") -> pd.DataFrame:
+    """The argument `name` as a table with one row for each row of the data."""
     if not pd.api.types.is_list_like(groups):
-        raise FuzzyEmoError(f"groups is {groups!r}. Pass the column itself, one value a row.")
+        raise FuzzyEmoError(f"{name} is {groups!r}. Pass the column itself, one value a row.")
     columns = groups if isinstance(groups, pd.DataFrame) else pd.DataFrame(groups)
     if len(columns) != n_rows:
         raise FuzzyEmoError(
-            f"groups has {counted(len(columns), 'value')} for {counted(n_rows, 'row')}. "
+            f"{name} has {counted(len(columns), 'value')} for {counted(n_rows, 'row')}. "
             "Give one for each row."
         )
     return columns

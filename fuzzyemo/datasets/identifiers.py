@@ -1,4 +1,4 @@
-"""Telling dates and ids, from which rules would learn nothing that lasts, from measurements."""
+"""Finding columns of dates or ids. Rules on them would not carry over to new rows."""
 
 import re
 from datetime import date, time
@@ -41,8 +41,8 @@ _DATE_HINT = re.compile("|".join(_DATE_WORDS), re.IGNORECASE)
 _FEWEST_ROWS = 10
 _FEWEST_ROWS_FOR_CODES = 40
 _NEARLY_ALL = 0.9
-_GLANCE_ROWS = 100
-# Measurements this crowded would repeat a value in all but one table in a billion.
+_FIRST_ROWS = 100
+# If this many ties are expected and none occurs (a chance of e^-20), the numbers are ids.
 _EXPECTED_TIES = 20
 
 
@@ -54,15 +54,31 @@ def not_measurements(frame: pd.DataFrame, target: Array | None) -> dict[Any, str
     found = {}
     for at in _suspects(frame):
         name = frame.columns[at]
-        if reason := _verdict(str(name), frame.iloc[:, at], target):
+        if reason := _reason(str(name), frame.iloc[:, at], target):
             found[name] = reason
     return found
 
 
+def holds_dates(name: object, column: "pd.Series[Any]") -> bool:
+    """Whether a column holds dates or times. Most that do not are dismissed by one cell."""
+    likely = column.dtype.kind == "M" or _DATE_HINT.search(str(name))
+    likely = likely or any(is_moment(str(cell)) for cell in column.array[:2])
+    return bool(likely) and _reason(str(name), column, None) == DATES
+
+
+def name_words(name: object) -> list[str]:
+    """A column's name as lower-case words: SubjectID, subject_id and "Subject ID" are alike."""
+    return re.findall(r"[^\W_]+|#", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", str(name)).lower())
+
+
 def _suspects(frame: pd.DataFrame) -> Ints:
-    """The columns that a glance at the first rows cannot clear. Most measurements are cleared."""
+    """The positions of the columns that, judged by their first rows, may hold dates or ids."""
     kinds = np.array([dtype.kind for dtype in frame.dtypes], dtype="U1")
-    numeric, text, head = np.isin(kinds, list("iuf")), kinds == "O", frame.iloc[:_GLANCE_ROWS]
+    numeric, text, head = (
+        np.isin(kinds, list("iuf")),
+        np.isin(kinds, list("OU")),
+        frame.iloc[:_FIRST_ROWS],
+    )
     cells = head.to_numpy(float, na_value=np.nan) if numeric.all() else head.to_numpy(object)
     numbers = np.where(pd.isna(cells[:, numeric]), np.nan, cells[:, numeric]).astype(float)
     numbers.sort(axis=0)
@@ -81,31 +97,31 @@ def _is_suspect_text(cells: Array) -> bool:
     return len(distinct) >= len(texts) / 2 or any(map(is_moment, distinct[:3]))
 
 
-def _verdict(name: str, column: "pd.Series[Any]", target: Array | None) -> str | None:
+def _reason(name: str, column: "pd.Series[Any]", target: Array | None) -> str | None:
     if INDEX_NAME.fullmatch(name):
         return "an index without a name"
     if column.dtype.kind == "M":
         return DATES
     if column.dtype.kind in "iuf":
-        return _numbers_verdict(name, column, target)
-    return _text_verdict(column) if column.dtype.kind == "O" else None
+        return _numbers_reason(name, column, target)
+    return _text_reason(column) if column.dtype.kind in "OU" else None
 
 
-def _text_verdict(column: "pd.Series[Any]") -> str | None:
+def _text_reason(column: "pd.Series[Any]") -> str | None:
     cells = column.dropna()
     first = next(iter(cells), None)
     if not isinstance(first, str):
         return DATES if isinstance(first, date | time) else None
     distinct = cells.astype(str).unique()
-    sample = distinct[: 2 * _GLANCE_ROWS]
+    sample = distinct[: 2 * _FIRST_ROWS]
     if sum(map(is_moment, sample)) >= _NEARLY_ALL * len(sample):
         return DATES
     unique = len(cells) >= _FEWEST_ROWS and len(distinct) > _NEARLY_ALL * len(cells)
     return UNIQUE_TEXT if unique else None
 
 
-def _numbers_verdict(name: str, column: "pd.Series[Any]", target: Array | None) -> str | None:
-    words = re.findall(r"[^\W_]+|#", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name).lower())
+def _numbers_reason(name: str, column: "pd.Series[Any]", target: Array | None) -> str | None:
+    words = name_words(name)
     values = column.to_numpy(dtype=float, na_value=np.nan)
     values = values[~np.isnan(values)]
     if _DATE_WORDS & set(words) and _are_coded_dates(values):
@@ -127,14 +143,16 @@ def _numbers_verdict(name: str, column: "pd.Series[Any]", target: Array | None) 
 
 
 def _are_codes(column: "pd.Series[Any]", values: Floats, target: Array | None) -> bool:
-    """Whether sorted whole numbers were handed out, one to a row, rather than measured."""
+    """Whether these sorted whole numbers are ids: too few ties, or long and evenly spread."""
     ties = len(values) - column.nunique()
     if values[0] < 0 or ties > len(values) / 50:
         return False
     if _expected_ties(np.unique(values)) >= _EXPECTED_TIES + 10 * ties:
         return True
     digits = len(f"{values[0]:.0f}")
-    if digits == len(f"{values[-1]:.0f}") and (digits >= 8 or (digits >= 6 and _is_flat(values))):
+    if digits == len(f"{values[-1]:.0f}") and (
+        digits >= 8 or (digits >= 6 and _is_uniform(values))
+    ):
         return True
     return digits >= 4 and target is not None and bool(giveaways(column.to_frame(), target)[0])
 
@@ -145,7 +163,7 @@ def _expected_ties(distinct: Floats) -> float:
     return float(np.sum(span / (distinct[span:] - distinct[:-span])) / 2)
 
 
-def _is_flat(values: Floats) -> bool:
+def _is_uniform(values: Floats) -> bool:
     """Whether sorted values pass Kolmogorov and Smirnov's test of being uniform, at 1%."""
     shares = (values - values[0]) / (values[-1] - values[0])
     return bool(np.abs(shares - np.linspace(0, 1, len(values))).max() < 1.63 / len(values) ** 0.5)

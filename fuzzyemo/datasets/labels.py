@@ -1,4 +1,4 @@
-"""The one place where a target becomes classes, or numbers."""
+"""Encoding a target as classes or as numbers."""
 
 from typing import Any
 
@@ -70,7 +70,7 @@ def class_codes(series: "pd.Series[Any]") -> tuple[tuple[Label, ...], Ints]:
 
 
 def check_classes(classes: tuple[Label, ...], labels: Ints) -> None:
-    """Stop unless there is something to tell apart, and name the classes too small to learn."""
+    """Refuse fewer than two classes, and note those too small to learn."""
     if not classes:
         raise FuzzyEmoError("there are no labelled rows (0 samples). Give a table with some.")
     if len(classes) == 1:
@@ -87,7 +87,7 @@ def check_classes(classes: tuple[Label, ...], labels: Ints) -> None:
 def check_class_count(
     classes: tuple[Label, ...], n_rows: int, most: int = MAX_MINED_CLASSES
 ) -> None:
-    """Refuse a continuous target, and point one of many numbers to regression."""
+    """Refuse a continuous target, and suggest regression for one with many numeric values."""
     fractional = any(isinstance(label, float) and not label.is_integer() for label in classes)
     numeric = not any(isinstance(label, str) for label in classes)
     if fractional and len(classes) > min(_MOST_NUMERIC_CLASSES, n_rows / 2):
@@ -140,7 +140,7 @@ def encode_numbers(y: Any, n_rows: int) -> Floats:
 
 
 def check_numbers(numbers: Floats) -> None:
-    """Stop unless a numeric target has something to learn. NaN is a row without a value."""
+    """Refuse a numeric target that is constant or empty. NaN is a row without a value."""
     known = numbers[~np.isnan(numbers)]
     if not len(known):
         raise FuzzyEmoError("no row has a target value (0 samples). Give a table with some.")

@@ -1,4 +1,4 @@
-"""Reading a table as a rule base knows its columns."""
+"""Reading a table, with the column types and spellings that a rule base expects."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager, nullcontext
@@ -52,7 +52,7 @@ def read_for_rules(
     """
     known = as_rule_base(rules)
     frame = read(table, reading, known, literal=as_names(keep))
-    return _in_known_words(frame, known)
+    return _respelt(frame, known)
 
 
 def read_labelled(
@@ -63,7 +63,7 @@ def read_labelled(
     frame = read(table, reading, rules, labels=labels, others=as_names(others))
     with in_file(table):
         target = column_named(frame, target, "target") if target else _label_column(frame, rules)
-    return _in_known_words(frame, rules, target), target
+    return _respelt(frame, rules, target), target
 
 
 @contextmanager
@@ -90,7 +90,9 @@ def read(
         return frame
     lists: dict[str, Any] = {k: as_names(reading.get(k)) for k in ("missing", "text", "numeric")}
     settings = ReadOptions(**reading | lists)
-    frame = read_with(table, settings if rules is None else _knowing(settings, rules, **known))
+    frame = read_with(
+        table, settings if rules is None else _with_column_types(settings, rules, **known)
+    )
     with in_file(table):
         for option in ("text", "numeric"):
             for name in lists[option]:
@@ -98,14 +100,14 @@ def read(
     return frame
 
 
-def _knowing(
+def _with_column_types(
     settings: ReadOptions,
     rules: RuleBase,
     labels: tuple[str, ...] = (),
     others: tuple[str, ...] = (),
     literal: tuple[str, ...] = (),
 ) -> ReadOptions:
-    """`settings`, with what a rule base knows about its columns."""
+    """`settings`, with each variable's column declared as text or as numbers."""
     text = [variable.name for variable in rules.variables if variable.categorical]
     numeric = [variable.name for variable in rules.variables if not variable.categorical]
     if any(isinstance(label, str) for label in rules.classes):
@@ -132,9 +134,7 @@ def _label_column(frame: pd.DataFrame, rules: RuleBase) -> str | None:
     return evident
 
 
-def _in_known_words(
-    frame: pd.DataFrame, rules: RuleBase, target: str | None = None
-) -> pd.DataFrame:
+def _respelt(frame: pd.DataFrame, rules: RuleBase, target: str | None = None) -> pd.DataFrame:
     """Spell categories and labels as the rules do. `NA` is missing unless they know it."""
     known: dict[str, tuple[Any, ...]]
     known = {each.name: each.term_names for each in rules.variables if each.categorical}
@@ -142,7 +142,7 @@ def _in_known_words(
         known[target] = rules.classes
     for name, words in known.items():
         column = find(name, frame.columns)
-        if column is None or frame[column].dtype.kind != "O":
+        if column is None or frame[column].dtype.kind not in "OU":
             continue
         vocabulary = Vocabulary(words)
         spelling = {}

@@ -1,4 +1,4 @@
-"""Keeping ids, dates and window keys out of what is learned, however the table arrives."""
+"""Choosing the groups and the columns of a table that is given straight to a function."""
 
 import re
 from collections.abc import Collection
@@ -10,14 +10,27 @@ import pandas as pd
 from fuzzyemo.common.arrays import Array
 from fuzzyemo.common.errors import AdviceWarning, argument, note
 from fuzzyemo.common.names import fold, listing
+from fuzzyemo.datasets.dependence import confounding_warning, dependence_warning
 from fuzzyemo.datasets.giveaways import giveaways
-from fuzzyemo.datasets.groups import as_groups, names_of, window_groups, window_keys
+from fuzzyemo.datasets.groups import (
+    as_groups,
+    combined_codes,
+    group_columns,
+    names_of,
+    window_groups,
+    window_keys,
+)
 from fuzzyemo.datasets.identifiers import CODES, ROW_NUMBERS, UNIQUE_TEXT, not_measurements
 from fuzzyemo.datasets.labels import label_series
+from fuzzyemo.datasets.people import person_column, without_row_numbers
 from fuzzyemo.io.window_table import KEY_COLUMNS
 
 # In `DataFrame.attrs`: the columns that the user has declared to be measurements.
 MEASUREMENTS = "measurements"
+# In `DataFrame.attrs`: a warning on dependent rows, which may rest on columns no longer there.
+DEPENDENCE = "dependence"
+# As `groups`: the rows are independent, whatever the names of the columns.
+NO_GROUPS = "none"
 
 _FEATURE_NAME = re.compile(r".+\.(delta|theta|alpha|beta|gamma)\..+")
 
@@ -29,30 +42,78 @@ def screened(
     *,
     regression: bool = False,
     needed: Collection[str] = (),
+    in_time: bool = False,
 ) -> tuple[pd.DataFrame, Any]:
-    """A table that was given straight to a function, less what `for_mining` would leave out.
+    """Leave out the columns that `for_mining` would, and find the groups that it would.
 
-    Also returns the groups: those given, or a window table's own. The `needed` columns stay. Where
-    `y` is given, a column that all but gives it away is pointed out.
+    With `y`, also note likely leaks, and rows that are not independent.
+
+    Args:
+        frame: The table.
+        y: Its target, or None.
+        groups: The given groups, "none", or None for the table's own.
+        regression: Whether the target is a number.
+        needed: Columns that stay even if they look like ids.
+        in_time: Whether the caller respects the rows' time order, so that it needs no note.
+
+    Returns:
+        The remaining columns, and the groups or None.
     """
-    if not frame.columns.is_unique or not len(frame) or _came_from_an_array(frame):
+    if not frame.columns.is_unique or not len(frame):
+        return frame, None if says_no_groups(groups) else groups
+    if says_no_groups(groups):
+        frame = with_people_as_measurements(frame)
+    whole, groups = frame, with_window_groups(frame, y, groups)
+    labels = None if y is None else label_series(y, len(frame))
+    target = None if labels is None else target_codes(labels, regression=regression)
+    if not _came_from_an_array(frame):
+        kept = {*needed, *frame.attrs.get(MEASUREMENTS, ())}
+        frame = _without_keys(frame, y, groups, kept)
+        if target is not None:
+            if unwanted := unwanted_columns(frame, target, kept, direct=True):
+                frame = frame.drop(columns=unwanted)
+            _note_giveaways(without_attrs(frame), target)
+    if labels is None or target is None:
         return frame, groups
-    kept = {*needed, *frame.attrs.get(MEASUREMENTS, ())}
-    groups = with_window_groups(frame, y, groups)
-    if keys := [name for name in _keys(frame, y, groups) if name not in kept]:
-        note(f"Left out {listing(keys)}: the keys of a window table or the groups.", AdviceWarning)
-        frame = frame.drop(columns=keys)
-    if y is None:
-        return frame, groups
-    target = target_codes(label_series(y, len(frame)), regression=regression)
-    if unwanted := unwanted_columns(frame, target, kept, direct=True):
-        frame = frame.drop(columns=unwanted)
-    _point_out_giveaways(without_attrs(frame), target)
+    codes = None if groups is None else combined_codes(group_columns(groups, len(frame)))
+    if codes is not None and (warning := confounding_warning(labels, target, codes)):
+        note(warning, AdviceWarning)
+    if not in_time and not are_windows(whole, y, groups):
+        stored = frame.attrs.get(DEPENDENCE) if groups is None else None
+        X, table = without_attrs(frame), without_attrs(whole)
+        if warning := stored or dependence_warning(X, target, table, codes):
+            note(warning, AdviceWarning)
     return frame, groups
 
 
+def says_no_groups(groups: Any) -> bool:
+    return isinstance(groups, str) and fold(groups) == NO_GROUPS
+
+
+def person_groups(frame: pd.DataFrame, skipped: Collection[Any]) -> "pd.Series[Any] | None":
+    """Each row's person, with a note, if a column that is not `skipped` plainly names people."""
+    people = person_column(frame, skipped)
+    if people is not None:
+        cut = people.nunique() < frame[people.name].nunique()
+        note(
+            f"{people.name!r}{', up to its last number,' * cut} seems to name people, "
+            f"{people.nunique():,} in all. It is taken for the groups, so their rows stay together "
+            f"and it is not mined. To say no, use {argument('groups', NO_GROUPS)}.",
+            AdviceWarning,
+        )
+    return people
+
+
+def with_people_as_measurements(frame: pd.DataFrame) -> pd.DataFrame:
+    """The table, marked so that no later step takes one of its columns for the groups."""
+    marked = frame.copy(deep=False)
+    while (people := person_column(marked, marked.attrs.get(MEASUREMENTS, ()))) is not None:
+        marked.attrs[MEASUREMENTS] = [*marked.attrs.get(MEASUREMENTS, ()), people.name]
+    return marked
+
+
 def target_codes(labels: "pd.Series[Any]", *, regression: bool) -> Array:
-    """A rough encoding for the checks on columns, which leaves any fault to be named later."""
+    """Floats or class codes for the checks on columns. The target itself is validated later."""
     if regression and labels.dtype.kind in "iufb":
         return labels.to_numpy(dtype=float, na_value=np.nan)
     return np.asarray(pd.factorize(labels)[0])
@@ -104,12 +165,16 @@ def _came_from_an_array(frame: pd.DataFrame) -> bool:
 
 
 def with_window_groups(frame: pd.DataFrame, y: Any, groups: Any) -> Any:
-    """The groups that were given, or those of a window table, as `for_mining` chooses them."""
+    """The given groups, or a window table's or a column of people, as `for_mining` chooses."""
+    if says_no_groups(groups):
+        return None
     given = names_of(groups)
     if groups is not None and not given:
         return groups
     outside = [name for name in (*given, *names_of(y)) if name not in frame.columns]
     keys = window_keys([*frame.columns, *outside])
+    if not keys and groups is None and frame.columns.is_unique:
+        return person_groups(frame, [*frame.attrs.get(MEASUREMENTS, ()), *names_of(y)])
     if not keys:
         return groups
     table = frame[[name for name in keys.values() if name in frame.columns]]
@@ -125,6 +190,31 @@ def with_window_groups(frame: pd.DataFrame, y: Any, groups: Any) -> Any:
     return as_groups(table, names)
 
 
+def _without_keys(frame: pd.DataFrame, y: Any, groups: Any, kept: Collection[Any]) -> pd.DataFrame:
+    if keys := [name for name in _keys(frame, y, groups) if name not in kept]:
+        if are_windows(frame, y, groups) or person_column(frame[keys]) is None:
+            note(
+                f"Left out {listing(keys)}: the keys of a window table or the groups.",
+                AdviceWarning,
+            )
+        frame = frame.drop(columns=keys)
+    return frame if groups is None else without_people(frame, groups, kept)
+
+
+def without_people(frame: pd.DataFrame, groups: Any, kept: Collection[Any]) -> pd.DataFrame:
+    """The table without a column of people, which other `groups` have left in it."""
+    if (people := person_column(frame, kept)) is None:
+        return frame
+    codes = pd.Series(combined_codes(group_columns(groups, len(frame))))
+    split = codes.groupby(pd.factorize(people)[0]).nunique().max() > 1
+    remark = (
+        " A person's rows lie in several groups, so a score says nothing of new people. For that, "
+        f"use {argument('groups', people.name)}."
+    )
+    note(f"Left out {people.name!r}: it seems to name people.{remark * split}", AdviceWarning)
+    return frame.drop(columns=[people.name])
+
+
 def _keys(frame: pd.DataFrame, y: Any, groups: Any) -> list[Any]:
     """The columns that say where a row comes from. Some keys may have been taken out already."""
     keys = [name for name in frame.columns if fold(name) in KEY_COLUMNS]
@@ -136,10 +226,11 @@ def _keys(frame: pd.DataFrame, y: Any, groups: Any) -> list[Any]:
 
 
 def _equal(first: "pd.Series[Any]", second: "pd.Series[Any]") -> bool:
-    return first.reset_index(drop=True).equals(second.reset_index(drop=True))
+    first, second = (without_row_numbers(each).reset_index(drop=True) for each in (first, second))
+    return first.equals(second)
 
 
-def _point_out_giveaways(frame: pd.DataFrame, target: Array) -> None:
+def _note_giveaways(frame: pd.DataFrame, target: Array) -> None:
     if frame.shape[1] > 1 and (found := giveaways(frame, target)).any():
         names = frame.columns[found]
         subject = f"{listing(names)} alone" if len(names) == 1 else f"Each of {listing(names)}"

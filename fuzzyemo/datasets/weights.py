@@ -1,4 +1,4 @@
-"""The one place where the weights of rows and classes are checked and combined."""
+"""Checking and combining the weights of rows and classes."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -6,28 +6,31 @@ from typing import Any
 import numpy as np
 
 from fuzzyemo.common.arrays import Bools, Floats, Ints
-from fuzzyemo.common.errors import FuzzyEmoError
+from fuzzyemo.common.errors import AdviceWarning, FuzzyEmoError, note
 from fuzzyemo.common.names import counted, suggestion
 from fuzzyemo.rules.rule import Label, Vocabulary, value_text
 
 ClassWeight = str | Mapping[Any, float] | None
 
+# Whole-number weights with a larger mean may well be survey weights.
+_MANY_REPEATS = 3
 
-def checked_weights(sample_weight: Any, n_rows: int) -> Floats:
+
+def checked_weights(sample_weight: Any, n_rows: int, name: str = "sample_weight") -> Floats:
     """One finite weight, 0 or more, for each row, as it was given."""
     try:
         given = np.asarray(1 if sample_weight is None else sample_weight, dtype=np.float64)
     except (TypeError, ValueError):
-        raise FuzzyEmoError("`sample_weight` must hold numbers, one a row.") from None
+        raise FuzzyEmoError(f"`{name}` must hold numbers, one a row.") from None
     if given.shape not in ((), (n_rows,)):
         raise FuzzyEmoError(
-            f"`sample_weight` has the shape {given.shape} for {counted(n_rows, 'row')}. "
+            f"`{name}` has the shape {given.shape} for {counted(n_rows, 'row')}. "
             "Give one number a row."
         )
     weights = np.ones(n_rows) * given
     if len(wrong := np.flatnonzero(~((weights >= 0) & (weights < np.inf)))):
         raise FuzzyEmoError(
-            f"`sample_weight` is {weights[wrong[0]]:g} in row {wrong[0] + 1}. "
+            f"`{name}` is {weights[wrong[0]]:g} in row {wrong[0] + 1}. "
             "Give each row a finite number, 0 or more."
         )
     return weights
@@ -42,8 +45,20 @@ def sample_weights(sample_weight: Any, labelled: Bools) -> Floats:
     if not weights.any():
         raise FuzzyEmoError("all sample weights are zero. Give some rows a non-zero weight.")
     if np.any(weights % 1):
-        weights *= np.count_nonzero(weights) / weights.sum()
+        return with_mean_one(weights)
+    if weights.sum() > _MANY_REPEATS * (count := int(np.count_nonzero(weights))):
+        note(
+            f"Whole-number weights count as repeats, so these {count:,} rows count as "
+            f"{weights.sum():,.0f}. If they are survey weights, that gives rules on noise. Name "
+            "their column in datasets.for_mining: `survey_weight`.",
+            AdviceWarning,
+        )
     return weights
+
+
+def with_mean_one(weights: Floats) -> Floats:
+    """Weights whose positive ones have a mean of 1, so that they add no evidence."""
+    return np.asarray(weights * (np.count_nonzero(weights) / (weights.sum() or 1)))
 
 
 def row_weights(

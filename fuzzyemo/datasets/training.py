@@ -1,0 +1,106 @@
+"""Comparing a table with what a rule base records of its training rows."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from fuzzyemo.common.arrays import Floats
+from fuzzyemo.common.errors import FuzzyEmoError, note
+from fuzzyemo.common.names import listing
+from fuzzyemo.datasets.groups import names_of
+from fuzzyemo.rules import RuleBase, Variable
+from fuzzyemo.rules.inputs import Table, as_frame, encode, fingerprint
+
+# In `DataFrame.attrs`: the options of `for_mining` that chose among the table's columns.
+SELECTION = "selection"
+
+# Among fewer rows, a value must lie clearly outside the range to count.
+_FEW_ROWS = 20
+# A change of units moves the median by at least this factor, as from pounds to kilograms.
+_UNIT_FACTOR = 2.0
+
+
+def column_roles(frame: pd.DataFrame, sample_weight: Any, groups: Any) -> dict[str, Any]:
+    """What to add to `provenance["data"]`, so that the mining can be cross-validated alike.
+
+    Groups and weights are recorded by their columns' names: an empty list if they have none.
+    """
+    parts = {"groups": groups, "weights": sample_weight}
+    named = {key: [*map(str, names_of(part))] for key, part in parts.items() if part is not None}
+    return named | dict(frame.attrs.get(SELECTION, {}))
+
+
+def is_training_table(rules: RuleBase, X: Table) -> bool | None:
+    """Whether the rules were mined or tuned on exactly these rows; None if that is unknown."""
+    steps = rules.provenance.get("lineage")
+    steps = [step for step in steps if isinstance(step, dict)] if isinstance(steps, list) else []
+    records = [rules.provenance.get("data"), *(step.get("parent_data") for step in steps)]
+    known = [each for each in records if isinstance(each, dict) and "fingerprint" in each]
+    if not known:
+        return None
+    try:
+        values = encode(rules.variables, X)
+    except FuzzyEmoError:
+        return None
+    if fingerprint(values) in [record["fingerprint"] for record in known]:
+        return True
+    if all(record.get("rows") != values.shape[1] for record in known):
+        return False
+    # The fingerprint covers all variables, so it no longer matches once one has been removed.
+    same_ends = [
+        np.allclose(variable.range, _ends(column), rtol=1e-6, atol=0)
+        for variable, column in zip(rules.variables, values, strict=True)
+        if variable.range and not variable.coded
+    ]
+    return None if steps or all(same_ends) else False
+
+
+def outside_range(rules: RuleBase, X: Table) -> dict[str, str]:
+    """A sentence for each used variable whose values lie mostly outside its training range."""
+    variables = [each for each in rules.used_variables if each.range]
+    found = {}
+    for variable, column in zip(variables, encode(variables, as_frame(X)), strict=True):
+        values = column[np.isfinite(column)]
+        if len(values) and (remark := _range_remark(variable, values)):
+            found[variable.name] = (
+                f"{variable.name!r} lies {remark}. Check its units, or adapt the rules with "
+                "fuzzyemo tune."
+            )
+    return found
+
+
+def note_outside_range(rules: RuleBase, X: Table) -> None:
+    """Note the first of the variables that `outside_range` finds, and list the others."""
+    if found := outside_range(rules, X):
+        first, *others = found
+        note(found[first] + (f" The same holds for {listing(others)}." if others else ""))
+
+
+def _range_remark(variable: Variable, values: Floats) -> str | None:
+    assert variable.range is not None
+    low, high = variable.range
+    margin = (high - low) / 10 if len(values) < _FEW_ROWS else 0
+    share = np.mean((values < low - margin) | (values > high + margin))
+    median = float(np.median(values))
+    if share > 0.5:
+        return (
+            f"outside its training range, {low:g} to {high:g}, in {share:.0%} of the rows "
+            f"(the median here is {median:.3g})"
+        )
+    if variable.percentiles is None or len(values) < _FEW_ROWS:
+        return None
+    # A few outliers, such as zeros for missing values, can stretch the range over other units.
+    low, _, high = variable.percentiles
+    share = np.mean((values < low) | (values > high))
+    if share > 0.9 and low > 0 and not low / _UNIT_FACTOR < median < high * _UNIT_FACTOR:
+        return (
+            f"far outside its usual training range, {low:g} to {high:g}, in {share:.0%} of the "
+            f"rows (the median here is {median:.3g})"
+        )
+    return None
+
+
+def _ends(column: Floats) -> tuple[Any, Any]:
+    finite = pd.Series(column[np.isfinite(column)])
+    return finite.min(), finite.max()
