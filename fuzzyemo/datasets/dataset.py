@@ -143,7 +143,7 @@ def for_mining(
                 f"no column is left to mine beside the target {data.target!r}. "
                 "Check `columns`, `ignore` and `delimiter`."
             )
-    chosen = {"ignore": [*as_names(ignore), *names_of(data.time)], "columns": [*as_names(columns)]}
+    chosen = {"ignore": [*as_names(ignore), *names_of(data.time)], "only": [*as_names(columns)]}
     if selection := {key: value for key, value in (chosen | {"band": band}).items() if value}:
         X.attrs[SELECTION] = selection
     if time is None and not are_windows(data.table):
