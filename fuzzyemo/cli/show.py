@@ -32,6 +32,10 @@ def show(
         Format | None,
         typer.Option(case_sensitive=False, help="By default, what -o's ending says, or text."),
     ] = None,
+    focus: Annotated[
+        str | None,
+        typer.Option(metavar="CLASS", help="Word the rules for this class, and list its first."),
+    ] = None,
     output: OptionalOutput = None,
 ) -> None:
     """Print the rule table and what its terms mean."""
@@ -39,4 +43,4 @@ def show(
 
     refuse_overwriting(output, rules)
     format = format or _BY_SUFFIX.get(output.suffix.lower() if output else "", Format.text)
-    emit(export.show(RuleBase.load(rules), format=format.value), output)
+    emit(export.show(RuleBase.load(rules), format=format.value, focus=focus), output)

@@ -3,14 +3,13 @@
 import re
 from collections.abc import Iterator, Sequence
 
-from fuzzyemo.export.wording import credit_lines, voting_text
+from fuzzyemo.export.wording import credit_lines, footer_text
 from fuzzyemo.rules import Rule, RuleBase
+from fuzzyemo.rules.layout import figure_columns, in_page_order, opening_paragraphs
 from fuzzyemo.rules.text import (
     conclusion_text,
-    heading_text,
+    legend,
     legend_heading,
-    measure_columns,
-    terms_text,
     word,
 )
 
@@ -34,28 +33,24 @@ _COMMANDS = {
 _ROWS_A_PAGE = 20
 _LIGATURE = re.compile(r"([-,'])(?=\1)")
 _WRAPPED = r">{\raggedright\arraybackslash}X"
-_NARROW = r">{\raggedright\arraybackslash}p{0.24\linewidth}"
 
 
 def latex_table(rules: RuleBase) -> str:
     """The rules and their legend, as table floats."""
-    measures = measure_columns(rules)
-    header = ("No.", "Rule", *(name.capitalize() for name in measures))
-    columns = "".join("r" if name == "weight" else _NARROW for name in measures)
+    columns = figure_columns(rules)
+    header = ("No.", "Rule", *(escaped(each.head) for each in columns))
     body = [
-        (str(rule.id), _sentence(rule), *(escaped(cell(rule)) for cell in measures.values()))
-        for rule in rules.rules
+        (str(rule.id), _sentence(rule), *(escaped(c.cells.get(rule.id, "")) for c in columns))
+        for rule in in_page_order(rules)
     ]
-    legend = [(escaped(word(each.name)), escaped(terms_text(each))) for each in rules.variables]
-    caption = " ".join([f"{heading_text(rules)}.", voting_text(rules), *credit_lines(rules)])
+    entries = [(escaped(word(name)), escaped(terms)) for name, terms in legend(rules).items()]
+    caption = " ".join([*opening_paragraphs(rules), *footer_text(rules), *credit_lines(rules)])
     lines = [
         r"% Needs \usepackage{booktabs,tabularx}, and \usepackage[T1]{fontenc} under pdfLaTeX.",
         "% Names outside the Latin script need XeLaTeX or LuaLaTeX, and a font that has them.",
-        *_floats(caption, f"r{_WRAPPED}{columns}", header, body),
+        *_floats(caption, f"r{_WRAPPED}{'r' * len(columns)}", header, body),
         "",
-        *_floats(
-            legend_heading(rules).rstrip(":") + ".", f"l{_WRAPPED}", ("Variable", "Terms"), legend
-        ),
+        *_floats(legend_heading(rules), f"l{_WRAPPED}", ("Variable", "Terms"), entries),
     ]
     return "\n".join(lines)
 

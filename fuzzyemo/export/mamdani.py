@@ -7,10 +7,12 @@ from typing import Any
 
 import numpy as np
 
+from fuzzyemo.common.errors import note
 from fuzzyemo.export.sugeno import require_rules
 from fuzzyemo.rules import Variable
 from fuzzyemo.rules.rule import value_text
 from fuzzyemo.rules.rule_base import RulesLike, as_rule_base, require_classes
+from fuzzyemo.rules.text import EXPLORATORY
 
 
 def to_skfuzzy(rules: RulesLike) -> Any:
@@ -39,6 +41,8 @@ def to_skfuzzy(rules: RulesLike) -> Any:
     rules = as_rule_base(rules)
     require_classes(rules, "The export to scikit-fuzzy, whose centroids cannot add effects up,")
     require_rules(rules)
+    if rules.exploratory:
+        note(EXPLORATORY)
     inputs = {variable.name: _antecedent(variable) for variable in rules.used_variables}
     outputs = [_consequent(value_text(label)) for label in rules.classes]
     # Divided by this, no sum of votes passes the top of a triangle.

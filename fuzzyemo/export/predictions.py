@@ -11,6 +11,7 @@ from fuzzyemo.common.names import counted, find, listing, suggestion
 from fuzzyemo.rules import RuleBase
 from fuzzyemo.rules.inputs import Table, as_frame, pick_columns, unseen_rows
 from fuzzyemo.rules.rule_base import RulesLike, as_rule_base
+from fuzzyemo.rules.text import EXPLORATORY
 
 
 def prediction_table(rules: RulesLike, X: Table, *, keep: str | Sequence[str] = ()) -> pd.DataFrame:
@@ -47,6 +48,8 @@ def prediction_table(rules: RulesLike, X: Table, *, keep: str | Sequence[str] = 
     ]
     columns.update(zip(own, outcomes, strict=True))
     _note_unseen_categories(rules, frame)
+    if rules.exploratory:
+        note(EXPLORATORY)
     return pd.DataFrame(columns, index=frame.index)
 
 

@@ -21,7 +21,7 @@ from fuzzyemo.rules import Condition, Rule, RuleBase, Variable
 from fuzzyemo.rules.rule import Label, value_text
 from fuzzyemo.rules.rule_base import MAX_RULES, output_of, require_peaks
 from fuzzyemo.rules.shapes import Corners, trapezoid
-from fuzzyemo.rules.text import figures_note, number
+from fuzzyemo.rules.text import exploratory_text, figures_note, number, scale_text
 
 # The positions of a first and a last term.
 Run = tuple[int, int]
@@ -203,7 +203,7 @@ def _remarks(rules: RuleBase, inputs: list[Input], outputs: list[str]) -> Iterat
         yield "A fuzzyemo rule base. Each output is one class's vote divided by the sum of votes;"
         yield "the largest is the prediction."
     yield "Every input needs a value. A blank can be given only where it has a code below."
-    yield from filter(None, [figures_note(rules)])
+    yield from filter(None, [exploratory_text(rules), scale_text(rules), figures_note(rules)])
     yield from credit_lines(rules)
     yield "The original names, as JSON:"
     for each in inputs:

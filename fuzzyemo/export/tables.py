@@ -4,38 +4,39 @@ import csv
 import io
 import re
 from collections.abc import Callable
-from dataclasses import astuple
+from dataclasses import astuple, replace
 
 from fuzzyemo.audit.records import json_text, rule_record
 from fuzzyemo.common.cells import defuse
 from fuzzyemo.common.errors import FuzzyEmoError
 from fuzzyemo.common.names import printable, suggestion
 from fuzzyemo.export.latex import latex_table
-from fuzzyemo.export.wording import credit_lines, voting_text
+from fuzzyemo.export.wording import credit_lines, footer_text
 from fuzzyemo.rules import RuleBase, Variable
-from fuzzyemo.rules.rule import value_text
+from fuzzyemo.rules.layout import figure_columns, in_page_order, opening_paragraphs, wrapped
+from fuzzyemo.rules.rule import Label, value_text
 from fuzzyemo.rules.rule_base import RulesLike, as_rule_base, output_of
 from fuzzyemo.rules.text import (
-    heading_text,
+    exploratory_text,
+    legend,
     legend_heading,
-    measure_columns,
     number,
     sentence,
-    terms_text,
     word,
 )
-from fuzzyemo.rules.writing import figure_keys, special_keys
+from fuzzyemo.rules.writing import figure_keys, format_3_keys, special_keys
 
 # An underscore between letters or digits cannot start emphasis, and is too common to clutter.
 _MARKDOWN_MARKUP = re.compile(r"[\\`*|<>&~$\[]|(?<![^\W_])_|_(?![^\W_])")
 
 
-def show(rules: RulesLike, *, format: str = "text") -> str:
+def show(rules: RulesLike, *, format: str = "text", focus: Label | None = None) -> str:
     """Write the rules and their legend as a table.
 
     Args:
         rules: A rule base, a rule file's path, a shipped name or a fitted estimator.
         format: "text", "markdown", "csv", "latex" or "json".
+        focus: The class to word the rules for, in place of the one stored with them.
 
     Returns:
         The table, ending in a line break.
@@ -47,11 +48,17 @@ def show(rules: RulesLike, *, format: str = "text") -> str:
     """
     if format not in _WRITERS:
         raise FuzzyEmoError(f"There is no format {format!r}. {suggestion(format, _WRITERS)}")
-    return _WRITERS[format](as_rule_base(rules)).rstrip("\n") + "\n"
+    rules = as_rule_base(rules)
+    return (
+        _WRITERS[format](rules if focus is None else replace(rules, focus=focus)).rstrip("\n")
+        + "\n"
+    )
 
 
 def _text(rules: RuleBase) -> str:
-    return "\n".join([str(rules), "", *credit_lines(rules)])
+    return "\n".join(
+        [str(rules), "", *(wrapped(line, hanging="  ") for line in credit_lines(rules))]
+    )
 
 
 def _markdown(rules: RuleBase) -> str:
@@ -61,19 +68,19 @@ def _markdown(rules: RuleBase) -> str:
     def table(*rows: list[object]) -> str:
         return "\n".join(f"| {' | '.join(map(escaped, row))} |" for row in rows)
 
-    measures = measure_columns(rules)
-    alignments = ["---:" if name == "weight" else "---" for name in measures]
+    columns = figure_columns(rules)
+    heads = [each.head for each in columns]
     body: list[list[object]] = [
-        [rule.id, sentence(rule), *(cell(rule) for cell in measures.values())]
-        for rule in rules.rules
+        [rule.id, sentence(rule), *(each.cells.get(rule.id, "") for each in columns)]
+        for rule in in_page_order(rules)
     ]
-    legend: list[list[object]] = [[word(each.name), terms_text(each)] for each in rules.variables]
+    entries: list[list[object]] = [[word(name), terms] for name, terms in legend(rules).items()]
     blocks = [
-        escaped(heading_text(rules)),
-        table(["id", "rule", *measures], ["---:", "---", *alignments], *body),
-        escaped(voting_text(rules)),
+        *map(escaped, opening_paragraphs(rules)),
+        table(["id", "rule", *heads], ["---:", "---", *["---:"] * len(heads)], *body),
+        *map(escaped, footer_text(rules)),
         escaped(legend_heading(rules)),
-        table(["variable", "terms"], ["---", "---"], *legend),
+        table(["variable", "terms"], ["---", "---"], *entries),
         *map(escaped, credit_lines(rules)),
     ]
     return "\n\n".join(blocks)
@@ -81,20 +88,24 @@ def _markdown(rules: RuleBase) -> str:
 
 def _csv(rules: RuleBase) -> str:
     """One row for each rule, with the legend of its own variables."""
-    legends = {each.name: f"{word(each.name)}: {terms_text(each)}" for each in rules.variables}
+    legends = {name: f"{word(name)}: {terms}" for name, terms in legend(rules).items()}
     credit = [" ".join(lines)] if (lines := credit_lines(rules)) else []
+    remarks = {"floor": "" if rules.floor is None else number(rules.floor)}
+    remarks["warning"] = exploratory_text(rules)
+    remarks = {head: cell for head, cell in remarks.items() if cell}
     outcome = (
         ["then", "effect", "base_value"] if rules.regression else ["class", "weight", "base_weight"]
     )
     measured = any(rule.figures for rule in rules.rules)
     keys = [f"training_{key}" for key in figure_keys(rules.regression) if measured]
-    rows = [["id", "rule", *outcome, "legend", *(["source"] * len(credit)), *keys]]
+    rows = [["id", "rule", *outcome, "legend", *(["source"] * len(credit)), *keys, *remarks]]
     for rule in rules.rules:
-        legend = "; ".join(legends[condition.variable] for condition in rule.conditions)
+        terms = "; ".join(legends[condition.variable] for condition in rule.conditions)
         label = printable(value_text(rule.then))
         weights = number(rule.effect), number(rules.base_weights[output_of(rules, rule)])
         figures = [*map(number, astuple(rule.figures))] if rule.figures else [""] * len(keys)
-        rows.append([str(rule.id), sentence(rule), label, *weights, legend, *credit, *figures])
+        cells = [label, *weights, terms, *credit, *figures, *remarks.values()]
+        rows.append([str(rule.id), sentence(rule), *cells])
     stream = io.StringIO()
     csv.writer(stream, lineterminator="\n").writerows([*map(defuse, row)] for row in rows)
     return stream.getvalue()
@@ -110,6 +121,7 @@ def _json(rules: RuleBase) -> str:
     return json_text(
         {
             "target": rules.target,
+            **format_3_keys(rules),
             **({"base_value": rules.base_weights[0]} if rules.regression else outputs),
             "rules": [*map(rule_record, rules.rules)],
             "variables": {each.name: _variable_record(each) for each in rules.variables},

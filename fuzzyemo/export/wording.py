@@ -1,40 +1,43 @@
 """Phrases that several outputs share."""
 
 from fuzzyemo.common.names import printable
-from fuzzyemo.rules import Rule, RuleBase
-from fuzzyemo.rules.text import (
-    base_weights_text,
-    decision_text,
-    figures_note,
-    figures_text,
-    heading_text,
-    legend_heading,
-    rule_text,
-    terms_text,
-    word,
+from fuzzyemo.rules import Rule, RuleBase, text
+from fuzzyemo.rules.layout import (
+    column_notes,
+    figure_columns,
+    opening_paragraphs,
+    voting_paragraphs,
+    wrapped,
 )
-from fuzzyemo.rules.text import sentence as sentence
 
 
-def voting_text(rules: RuleBase) -> str:
-    return f"{figures_note(rules)} {base_weights_text(rules)}. {decision_text(rules)}".lstrip()
+def footer_text(rules: RuleBase) -> list[str]:
+    """The paragraphs under a table of rules: what its columns mean, and how to predict."""
+    notes = " ".join(column_notes(rules, figure_columns(rules)))
+    return [*filter(None, [notes]), ". ".join(voting_paragraphs(rules))]
 
 
 def opening_lines(rules: RuleBase) -> list[str]:
     """What the comments of an exported program say before its rules."""
-    lines = [f"A fuzzyemo rule base: {heading_text(rules)}.", *decision_text(rules).split("\n")]
-    return [*lines, *filter(None, [figures_note(rules)]), *credit_lines(rules)]
+    opening, *cautions = opening_paragraphs(rules)
+    paragraphs = [f"A fuzzyemo rule base: {opening}", *cautions]
+    paragraphs += [*text.decision_text(rules).split("\n"), text.figures_note(rules)]
+    return [*_lines(paragraphs), *credit_lines(rules)]
 
 
 def legend_lines(rules: RuleBase) -> list[str]:
     """What the terms of the variables in use mean."""
-    lines = [f"  {word(each.name)}: {terms_text(each)}" for each in rules.used_variables]
-    return [legend_heading(rules), *lines] if lines else []
+    lines = [f"  {text.word(each.name)}: {text.terms_text(each)}" for each in rules.used_variables]
+    return [*_lines([text.legend_heading(rules)]), *lines] if lines else []
+
+
+def _lines(paragraphs: list[str]) -> list[str]:
+    return [line for each in paragraphs if each for line in wrapped(each, width=96).split("\n")]
 
 
 def rule_comment(rule: Rule) -> str:
     """A rule's id, sentence and figures, on one line of printable characters."""
-    return f"rule {rule.id}: {rule_text(rule)}   {figures_text(rule)}".rstrip()
+    return f"rule {rule.id}: {rule}   {text.figures_text(rule)}".rstrip()
 
 
 def credit_lines(rules: RuleBase) -> list[str]:
@@ -47,6 +50,6 @@ def credit_lines(rules: RuleBase) -> list[str]:
     ]
 
 
-def markup_safe(text: object) -> str:
+def markup_safe(name: object) -> str:
     """Text without the characters that XML forbids."""
-    return printable(text).replace("\ufffe", "\\ufffe").replace("\uffff", "\\uffff")
+    return printable(name).replace("\ufffe", "\\ufffe").replace("\uffff", "\\uffff")

@@ -9,7 +9,7 @@ import numpy as np
 from fuzzyemo.common.names import printable
 from fuzzyemo.rules.inputs import Table, as_frame, encode_rows, pick_columns, unseen_rows
 from fuzzyemo.rules.rule import Condition, Label, Rule, plain_label
-from fuzzyemo.rules.text import number, rounded, word
+from fuzzyemo.rules.text import EXPLORATORY, number, rounded, word
 
 if TYPE_CHECKING:
     from fuzzyemo.rules.rule_base import RuleBase
@@ -56,6 +56,7 @@ class Explanation:
         covered: Whether some rule fires at 0.01 or more.
         base_value: What a number starts from. None for classes.
         floor: The least that the rules predict for a number, if they have such a limit.
+        exploratory: Whether the rules were mined although chance could not be ruled out.
 
     Examples:
         >>> from fuzzyemo.rules import RuleBase, Variable
@@ -78,8 +79,12 @@ class Explanation:
     _: KW_ONLY
     base_value: float | None = None
     floor: float | None = None
+    exploratory: bool = False
 
     def __str__(self) -> str:
+        return f"{EXPLORATORY}\n\n{self._arithmetic()}" if self.exploratory else self._arithmetic()
+
+    def _arithmetic(self) -> str:
         lines = [line for fired in self.fired for line in self._rule_lines(fired)]
         if not self.covered:
             bases = "weights decide" if self.base_value is None else "value decides"
@@ -112,7 +117,7 @@ class Explanation:
         rule = fired.rule
         lines = [f"Rule {rule.id}: {rule}"]
         for condition, membership in zip(rule.conditions, fired.memberships, strict=True):
-            lines.append(f"  {membership:.4f}  {condition} ({self._value(condition)})")
+            lines.append(f"  {membership:.4f}  {condition}; {self._value(condition)}")
         product = (
             f"weight {number(rule.weight)} = {fired.vote:.4f} for {word(rule.then)}"
             if self.base_value is None
@@ -122,9 +127,9 @@ class Explanation:
 
     def _value(self, condition: Condition) -> str:
         name, variable = condition.variable, condition._source
-        value, shares = self.values[name], "the terms' share of the training rows is used"
+        value, shares = self.values[name], "it counts as its share of the training rows"
         if name in self.missing:
-            return "missing" if variable and variable.missing_term else f"missing, so {shares}"
+            return "no value" if variable and variable.missing_term else f"no value, so {shares}"
         if name in self.unseen:
             return f"{word(value)} was not seen in training, so {shares}"
         return f"value {value:.6g}" if isinstance(value, float) else f"value {printable(value)}"
@@ -172,6 +177,7 @@ def explain_rows(rules: "RuleBase", X: Table) -> list[Explanation]:
                 missing=tuple(name for name, flags in blank.items() if flags[row]),
                 unseen=tuple(name for name, flags in unseen.items() if flags[row]),
                 covered=bool(covered[row]),
+                exploratory=rules.exploratory,
             )
         )
     return explanations

@@ -1,6 +1,7 @@
 """Measuring each rule on labelled rows: how many it covers, and how often it is right."""
 
 import math
+from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -10,7 +11,7 @@ from fuzzyemo.common.arrays import Array, Floats
 from fuzzyemo.common.errors import FuzzyEmoError
 from fuzzyemo.common.names import listing
 from fuzzyemo.rules.inputs import Table, as_frame, as_numbers, is_blank, match_values
-from fuzzyemo.rules.rule import Figures, amended, measured_rule
+from fuzzyemo.rules.rule import Figures, Label, Rule, amended, measured_rule
 
 if TYPE_CHECKING:
     from fuzzyemo.rules.rule_base import RuleBase
@@ -36,7 +37,38 @@ def with_figures(
     ):
         figures = Figures(_rounded(rows), _rounded(rows / total), right, overall) if rows else None
         measured.append(measured_rule(rule, figures, outvoted))
-    return amended(rules, rules=tuple(measured))
+    return worded(amended(rules, rules=tuple(measured)))
+
+
+def focus_of(rules: "RuleBase") -> Label | None:
+    """The class of interest: the stored one, or one of two that has under a third of the rows."""
+    if rules.focus is not None or len(rules.classes) != 2:
+        return rules.focus
+    third = _rounded(1 / 3)
+    return next((label for label, share in class_shares(rules).items() if share < third), None)
+
+
+def class_shares(rules: "RuleBase") -> dict[Label, float]:
+    """Each class's share of the training rows, for the classes that the rules' figures tell of."""
+    known = {rule.then: rule.figures.overall for rule in rules.rules if rule.figures}
+    unknown = [label for label in rules.classes if label not in known]
+    if len(unknown) == 1:
+        known[unknown[0]] = max(round(1 - sum(known.values()), 7), 0.0)
+    return {label: known[label] for label in rules.classes if label in known}
+
+
+def worded(rules: "RuleBase") -> "RuleBase":
+    """A copy whose rules know the focus and the whole-number columns, for their wording."""
+    focus = focus_of(rules) if len(rules.classes) == 2 else None
+    data = rules.provenance.get("data")
+    listed = data.get("whole_numbers") if isinstance(data, Mapping) else None
+    whole = listed if isinstance(listed, list) else []
+
+    def tied(rule: Rule) -> Rule:
+        conditions = tuple(amended(c, _whole=c.variable in whole) for c in rule.conditions)
+        return amended(rule, conditions=conditions, _against=None if rule.then == focus else focus)
+
+    return amended(rules, rules=tuple(map(tied, rules.rules)))
 
 
 def measure_on(rules: "RuleBase", X: Table, y: Any, sample_weight: Any) -> "RuleBase":

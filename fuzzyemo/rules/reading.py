@@ -14,6 +14,7 @@ from fuzzyemo.common.names import find, fold, listing, nearest, suggestion
 from fuzzyemo.rules.checks import MAX_RULES, named_variable
 from fuzzyemo.rules.rule import Condition, Figures, Label, Rule, value_text
 from fuzzyemo.rules.rule_base import RuleBase
+from fuzzyemo.rules.typed import is_typed, parse_typed
 from fuzzyemo.rules.variable import TERM_NAMES, Term, Variable
 from fuzzyemo.rules.writing import FORMAT_VERSION, figure_keys, rule_digest
 
@@ -44,7 +45,8 @@ def load_rule_base(path: StrPath) -> RuleBase:
     """Read the file at `path` or, if there is none, the shipped rule base of that name."""
     data = read_bytes(_locate(path), limit=MAX_FILE_BYTES)
     with located(path):
-        return parse_rule_file(_decode(data, path))
+        text = _decode(data, path)
+        return parse_typed(text) if is_typed(text, path) else parse_rule_file(text)
 
 
 def _locate(path: StrPath) -> StrPath:

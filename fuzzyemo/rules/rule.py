@@ -29,7 +29,7 @@ MAX_EFFECT = 1e300
 class Condition:
     """`variable` is one of `terms`; its truth is the sum of their memberships.
 
-    In a rule base it prints in its shortest wording, such as `job is not clerk`.
+    In a rule base it prints as `job is not clerk` or `age is high (over about 40)`.
 
     Args:
         variable: The variable's name.
@@ -48,20 +48,21 @@ class Condition:
     ordered: bool = field(default=False, compare=False, repr=False, kw_only=True)
     # Set by the rule base, for the wording. Not a field, so `replace` does not carry it over.
     _source: ClassVar["Variable | None"] = None
+    _whole: ClassVar[bool] = False  # whether the column held only whole numbers
 
     def __post_init__(self) -> None:
         terms = (self.terms,) if isinstance(self.terms, str) else tuple(self.terms)
         object.__setattr__(self, "terms", terms)
 
     def __str__(self) -> str:
-        from fuzzyemo.rules.text import condition_text
+        from fuzzyemo.rules.phrases import condition_text
 
         return condition_text(self)
 
 
 @dataclass(frozen=True)
 class Figures:
-    """A rule's training figures. A row counts as far as the rule fires on it.
+    """A rule's training figures. Each row is weighted by the rule's firing on it.
 
     Args:
         rows: The sum of the rule's firing.
@@ -121,6 +122,8 @@ class Rule:
     figures: Figures | None = field(default=None, compare=False, repr=False)
     # Set by the rule base: the name of a numeric target, or False among classes.
     _target: ClassVar[str | bool | None] = None
+    # Set by the rule base: the class of interest, if this rule is for the other of two classes.
+    _against: ClassVar[Label | None] = None
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "conditions", tuple(self.conditions))

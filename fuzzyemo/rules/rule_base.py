@@ -19,7 +19,9 @@ from fuzzyemo.rules.checks import MAX_CLASSES as MAX_CLASSES
 from fuzzyemo.rules.checks import MAX_RULES as MAX_RULES
 from fuzzyemo.rules.checks import check_parts, named_variable, resolved_focus, resolved_rules
 from fuzzyemo.rules.explanation import Explanation, explain_rows
-from fuzzyemo.rules.figures import measure_on
+from fuzzyemo.rules.figures import class_shares as class_shares
+from fuzzyemo.rules.figures import focus_of as focus_of
+from fuzzyemo.rules.figures import measure_on, worded
 from fuzzyemo.rules.inputs import Table, as_frame, encode, encode_rows, pick_columns
 from fuzzyemo.rules.rule import (
     Condition,
@@ -60,7 +62,7 @@ class RuleBase:
         >>> rules = RuleBase([cement], [], classes=[], base_weights=[30], target="strength")
         >>> rules = rules.with_rule({"cement": "high"}, "rises", 12)
         >>> print(rules.rules[0])
-        IF cement is high THEN strength rises by 12
+        IF cement is high (over about 300) THEN strength rises by 12
         >>> rules.predict({"cement": 300})
         array([36.])
     """
@@ -91,16 +93,17 @@ class RuleBase:
         check_parts(self)
         put("focus", resolved_focus(self))
         put("rules", resolved_rules(self))
+        put("rules", worded(self).rules)
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        # The rules in a pickle of release 0.1 do not know their variables yet.
+        # The rules in a pickle of an earlier release lack what their wording needs.
         vars(self).update(state)
-        if any(rule._target is None for rule in self.rules):
+        if "focus" not in state or any(rule._target is None for rule in self.rules):
             self.__post_init__()
 
     @classmethod
     def load(cls, path: StrPath) -> "RuleBase":
-        """Read a rule file. Nothing in the file is run.
+        """Read a rule file, or rules typed as IF-THEN lines. Nothing in the file is run.
 
         Args:
             path: The file, or the name of a shipped rule base.
@@ -266,8 +269,8 @@ class RuleBase:
     def measured(self, X: Table, y: Any, sample_weight: Any = None) -> "RuleBase":
         """Measure each rule on labelled rows, as its training figures.
 
-        A rule then reads "more likely" exactly where another class has a larger share of its
-        firing. Predictions do not change.
+        A rule's `more_likely` is then set exactly where another class is commoner among its
+        rows. Predictions do not change.
 
         Args:
             X: A DataFrame, a dict, a list of dicts or one row. Columns are matched by name.
@@ -346,13 +349,17 @@ class RuleBase:
         return replace(self, rules=tuple(changed if r.id == id else r for r in self.rules))
 
     def __str__(self) -> str:
-        return text.rule_table(self)
+        from fuzzyemo.rules.layout import page_text
+
+        return page_text(self)
 
     def __repr__(self) -> str:
         return f"<RuleBase: {text.heading_text(self)}>"
 
     def _repr_html_(self) -> str:
-        return text.notebook_table(self)
+        from fuzzyemo.rules.layout import notebook_page
+
+        return notebook_page(self)
 
     def _placed_variables(self) -> tuple[Variable, ...]:
         require_peaks(self)
@@ -401,22 +408,6 @@ def as_rule_base(rules: RulesLike) -> RuleBase:
     return found
 
 
-def focus_of(rules: RuleBase) -> Label | None:
-    """The class of interest: the stored one, or one of two that has under a third of the rows."""
-    if rules.focus is not None or len(rules.classes) != 2:
-        return rules.focus
-    return next((label for label, share in class_shares(rules).items() if share < 1 / 3), None)
-
-
-def class_shares(rules: RuleBase) -> dict[Label, float]:
-    """Each class's share of the training rows, for the classes that the rules' figures tell of."""
-    known = {rule.then: rule.figures.overall for rule in rules.rules if rule.figures}
-    unknown = [label for label in rules.classes if label not in known]
-    if len(unknown) == 1:
-        known[unknown[0]] = max(round(1 - sum(known.values()), 7), 0.0)
-    return {label: known[label] for label in rules.classes if label in known}
-
-
 def _term_names(terms: Any) -> tuple[str, ...]:
     return tuple(map(value_text, terms if is_list_like(terms) else [terms]))
 
@@ -439,12 +430,21 @@ def last_rule_id(rules: RuleBase) -> int:
 
 
 def has_peaks(rules: RuleBase) -> bool:
-    """Whether every numeric term in use has its place, so that the rules can fire."""
-    return all(variable.categorical or variable.peaks for variable in rules.used_variables)
+    """Whether the rules can fire: every numeric term in use has its place.
+
+    Typed rules that have met no table cannot, since their classes and categories are provisional.
+    """
+    placed = all(variable.categorical or variable.peaks for variable in rules.used_variables)
+    return placed and "typed" not in rules.provenance
 
 
 def require_peaks(rules: RuleBase) -> None:
     """Stop where the rules would have to fire but cannot."""
+    if "typed" in rules.provenance:
+        raise FuzzyEmoError(
+            "these typed rules have no peaks or weights yet, so they must be tuned first: "
+            "fuzzyemo tune RULES TABLE --target COLUMN -o NEW.toml"
+        )
     if not has_peaks(rules):
         raise FuzzyEmoError(
             "these rules have no breakpoints (peaks), so they must be tuned first: "

@@ -1,109 +1,36 @@
 """A rule base in words: the sentences that every printed form is built from."""
 
-import html
 import math
-import re
-from collections.abc import Callable
+from collections.abc import Mapping
 from typing import TYPE_CHECKING
 
-from fuzzyemo.common.names import counted, fold, printable
-from fuzzyemo.rules.rule import Condition, Rule, value_text
-from fuzzyemo.rules.variable import Term, Variable
+from fuzzyemo.common.names import counted
+from fuzzyemo.rules.figures import class_shares, focus_of
+from fuzzyemo.rules.numbers import comparable, grouped
+from fuzzyemo.rules.numbers import number as number
+from fuzzyemo.rules.numbers import percent as percent
+from fuzzyemo.rules.numbers import rounded as rounded
+from fuzzyemo.rules.phrases import choice_text as choice_text
+from fuzzyemo.rules.phrases import condition_text, either
+from fuzzyemo.rules.phrases import term_word as term_word
+from fuzzyemo.rules.phrases import threshold_text as threshold_text
+from fuzzyemo.rules.phrases import word as word
+from fuzzyemo.rules.rule import Label, Rule
+from fuzzyemo.rules.variable import Variable
 
 if TYPE_CHECKING:
     from fuzzyemo.rules.rule_base import RuleBase
 
-_READS_AS_GRAMMAR = re.compile(r'(^|\s)(if|and|or|is|then)(\s|$)|^\s|\s$|^$|[,"]', re.IGNORECASE)
-# Further words that have a meaning after "is".
-_READS_AS_CHOICE = re.compile(r"(^| )(not|nor|to)( |$)|^(missing|more|less)$")
-# Figures line up behind the rules that are at most this long.
-_ALIGNED_WIDTH = 90
-
-_FADING = "Terms are fully true at the value given and fade to the next."
-LEGEND_HEADING = f"{_FADING} If a value is missing, the [share] is used:"
-
-
-def word(name: object) -> str:
-    """A user's name or label inside a sentence, quoted where it could be read as grammar."""
-    text = printable(value_text(name))
-    return _quoted(text) if _READS_AS_GRAMMAR.search(text) else text
-
-
-def term_word(term: Term) -> str:
-    """A term inside a sentence. A bare `missing` is always a blank, never a category."""
-    if term.kind == "missing":
-        return "missing"
-    if _READS_AS_CHOICE.search(fold(term.name)):
-        return _quoted(printable(term.name))
-    return word(term.name)
-
-
-def _quoted(text: str) -> str:
-    return '"' + text.replace('"', '""') + '"'
-
-
-def number(value: float) -> str:
-    """The shortest text that gives back exactly this number."""
-    return repr(float(value) + 0.0).removesuffix(".0")
-
-
-def condition_text(condition: Condition) -> str:
-    return f"{word(condition.variable)} is {choice_text(condition)}"
-
-
-def choice_text(condition: Condition) -> str:
-    """What follows "is": `low or medium`, `2 or more`, `not clerk`, `high or missing`."""
-    variable = condition._source
-    if variable is None:
-        words = [term_word(Term(value_text(name), 0)) for name in condition.terms]
-        return _span(words) if condition.ordered else _listed(words, "or")
-    if excluded := excluded_terms(condition):
-        return f"not {_listed([*map(term_word, excluded)], 'nor')}"
-    named = [variable.terms[at] for at in variable.positions(condition.terms)]
-    run = [term for term in named if term.kind == "value"]
-    if not condition.ordered or not run:
-        return _listed([*map(term_word, named)], "or")
-    scale, rest = _run_text(variable, run), [*map(term_word, named[len(run) :])]
-    plain = scale == term_word(run[0])
-    return _listed([scale, *rest], "or") if plain else ", or ".join([scale, *rest])
-
-
-def excluded_terms(condition: Condition) -> list[Term]:
-    """The terms that a condition leaves out, if it reads better as "is not" those."""
-    variable, names = condition._source, set(condition.terms)
-    if variable is None:
-        return []
-    named = [term for term in variable.terms if term.name in names]
-    rest = [term for term in variable.terms if term.name not in names]
-    if [term.kind for term in rest] == ["missing"]:
-        return rest if len(named) > 1 or not variable.categorical else []
-    if condition.ordered or sum(term.kind != "missing" for term in named) < 2:
-        return []
-    if len(named) == 2:
-        return rest if len(rest) == 1 else []
-    lengths = [sum(len(term.name) + 2 for term in terms) for terms in (rest, named)]
-    return rest if len(rest) == 1 or lengths[0] + len("not ") < lengths[1] else []
-
-
-def _listed(words: list[str], last: str) -> str:
-    return f"{', '.join(words[:-1])} {last} {words[-1]}" if len(words) > 1 else "".join(words)
-
-
-def _span(words: list[str]) -> str:
-    return f"{words[0]} to {words[-1]}" if len(words) > 2 else " or ".join(words)
-
-
-def _run_text(variable: Variable, run: list[Term]) -> str:
-    words, scale = [*map(term_word, run)], variable.value_terms
-    if not (variable.ordered or variable.coded) or len(run) == len(scale):
-        return _span(words)
-    # An end term of coded numbers also stands for any values that the column has beyond it.
-    peaks, ends = variable.peaks, variable.range if variable.coded else None
-    if run[0] == scale[0] and (len(run) > 1 or (ends and ends[0] < peaks[0])):
-        return f"{words[-1]} or less"
-    if run[-1] == scale[-1] and (len(run) > 1 or (ends and ends[1] > peaks[-1])):
-        return f"{words[0]} or more"
-    return f"{words[0]} to {words[-1]}" if variable.coded and len(run) > 1 else _span(words)
+EXPLORATORY = (
+    "Exploratory: chance could not be ruled out, so these rules may describe noise. "
+    "Test them on new data before you rely on them."
+)
+# What a feature's numbers mean, for each `scale` of a feature recipe.
+_SCALES = {
+    "standard": "standard deviations from each person's own mean",
+    "min-max": "places from 0 to 1 in each person's own range",
+    "baseline": "differences from each person's own baseline",
+}
 
 
 def premise_text(rule: Rule) -> str:
@@ -111,10 +38,26 @@ def premise_text(rule: Rule) -> str:
 
 
 def conclusion_text(rule: Rule) -> str:
-    """What follows THEN: `bad`, `stroke is more likely` or `strength rises by 12.3`."""
+    """What follows THEN: `bad`, `stroke is less likely` or `strength rises by 12.3`."""
+    correction = ", all else equal" if is_correction(rule) else ""
     if rule._target:
-        return f"{word(rule._target)} {rule.then} by {number(rule.weight)}"
-    return f"{word(rule.then)} is more likely" if rule.more_likely else word(rule.then)
+        return f"{word(rule._target)} {rule.then} by {grouped(rule.weight)}{correction}"
+    if rule._against is not None:
+        return f"{word(rule._against)} is less likely{correction}"
+    if rule.more_likely or correction:
+        return f"{word(rule.then)} is more likely{correction}"
+    return word(rule.then)
+
+
+def is_correction(rule: Rule) -> bool:
+    """Whether the rule's own rows do not show its effect, which holds only beside other rules."""
+    if rule.figures is None:
+        return False
+    lift = rule.figures.right - rule.figures.overall
+    if rule._target:
+        # Alone, the rule would move its rows from the overall mean by about effect × (1 - share).
+        return lift / rule.effect <= 0.1 * (1 - rule.figures.share)
+    return lift <= 0 or len(set(rate_texts(rule))) == 1
 
 
 def sentence(rule: Rule) -> str:
@@ -125,71 +68,178 @@ def rule_text(rule: Rule) -> str:
     return sentence(rule) + ("" if rule._target else f"   (weight {number(rule.weight)})")
 
 
+def named_class(rule: Rule) -> Label:
+    """The class that the rule's sentence names, and whose rates are shown."""
+    return rule.then if rule._against is None else rule._against
+
+
+def rate_texts(rule: Rule) -> tuple[str, str]:
+    """The named class's share, or the target's mean, on the rule's rows and on all rows."""
+    if rule.figures is None:
+        return "", ""
+    own, overall = rule.figures.right, rule.figures.overall
+    if rule._target:
+        first, second = comparable([own, overall])
+        return first, second
+    if rule._against is not None:
+        own, overall = 1 - own, 1 - overall
+    return _rate(own, overall), _rate(overall, overall)
+
+
+def _rate(share: float, overall: float) -> str:
+    # Whole per cent would hide the difference between 1.6% and 2.4%.
+    return percent(round(share, 7), decimals=int(not 0.1 <= round(overall, 7) <= 0.9))
+
+
 def figures_text(rule: Rule) -> str:
-    """`19% of rows, 74% right`, or nothing for a rule that has not been measured."""
+    """`28% of rows; 31% Yes against 16% overall`, or nothing for a rule without figures."""
     if rule.figures is None:
         return ""
-    rows = f"{percent(rule.figures.share)} of rows"
-    right, overall = rule.figures.right, rule.figures.overall
-    if rule._target:
-        digits = _telling_digits(right, overall)
-        return f"{rows}, mean {rounded(right, digits)} against {rounded(overall, digits)} overall"
-    if rule.more_likely:
-        return f"{rows}, {percent(right)} against {percent(overall)} overall"
-    return f"{rows}, {percent(right)} right"
+    own, overall = rate_texts(rule)
+    found = f"mean {own}" if rule._target else f"{own} {word(named_class(rule))}"
+    return f"{percent(rule.figures.share)} of rows; {found} against {overall} overall"
 
 
 def figures_note(rules: "RuleBase") -> str:
-    """The one line that marks the figures as training figures, if there are any."""
+    """The sentences that mark the figures as training figures, if there are any."""
     if not any(rule.figures for rule in rules.rules):
         return ""
-    kind = "Shares of rows and means" if rules.regression else "Percentages"
-    return f"{kind} are training figures; a row counts as far as the rule fires on it."
+    note = "The figures are from the training rows. A row that half meets a rule counts as half."
+    return f"{note} {correction_note(rules)}".rstrip()
 
 
-def percent(share: float) -> str:
-    """A share in whole per cent, never rounded to none or all."""
-    if 0 < share < 0.001:
-        return "<0.1%"
-    return f"{min(share, 0.999):.1%}" if 0 < share < 0.01 or 0.99 < share < 1 else f"{share:.0%}"
+def correction_note(rules: "RuleBase") -> str:
+    """What "all else equal" means, if some rule says it."""
+    if not any(map(is_correction, rules.rules)):
+        return ""
+    return (
+        'A rule that says "all else equal" compares rows that are alike on the other rules. '
+        "Taken alone, its rows do not differ from the rest in that way."
+    )
 
 
-def rounded(value: float, digits: int) -> str:
-    """A number to so many significant digits, without an exponent where that is usual."""
-    return number(float(f"{value:.{digits}g}"))
+def heading_text(rules: "RuleBase") -> str:
+    """`12 rules, 14 conditions, predicting attrition`."""
+    kind = "exploratory rule" if rules.exploratory else "rule"
+    size = f"{counted(len(rules.rules), kind)}, {counted(rules.n_conditions, 'condition')}"
+    return size if rules.target is None else f"{size}, predicting {word(rules.target)}"
 
 
-def _telling_digits(first: float, second: float) -> int:
-    """Enough significant digits to show two of the numbers' difference."""
-    if not 0 < abs(first - second) < math.inf:
-        return 3
-    size, gap = max(abs(first), abs(second)), abs(first - second)
-    return max(3, math.floor(math.log10(size)) - math.floor(math.log10(gap)) + 2)
+def base_rate_text(rules: "RuleBase") -> str:
+    """`Of all 1,470 rows, 16% are Yes.`, or nothing for rules without figures."""
+    measured = [rule.figures for rule in rules.rules if rule.figures and rule.figures.share > 0]
+    if not measured:
+        return ""
+    rows = f"{_row_count(rules, measured[0].rows / measured[0].share):,} rows"
+    if rules.regression:
+        mean = comparable([measured[0].overall, *(each.right for each in measured)])[0]
+        return f"Over all {rows}, the mean is {mean}."
+    focus, shares = focus_of(rules), class_shares(rules)
+    if focus is None or focus not in shares:
+        return f"Measured on {rows}."
+    return f"Of all {rows}, {_rate(shares[focus], shares[focus])} are {word(focus)}."
+
+
+def _row_count(rules: "RuleBase", estimate: float) -> int:
+    """The figures give the number of rows to seven digits; the provenance has the rest."""
+    stored = _recorded(rules, "data", "rows")
+    if (
+        isinstance(stored, int)
+        and abs(stored) < 1e15
+        and math.isclose(stored, estimate, rel_tol=1e-5)
+    ):
+        return stored
+    return round(min(estimate, 1e15))
+
+
+def _recorded(rules: "RuleBase", table: str, key: str) -> object:
+    section = rules.provenance.get(table)
+    return section.get(key) if isinstance(section, Mapping) else None
+
+
+def exploratory_text(rules: "RuleBase") -> str:
+    """The warning on rules that were mined although chance could not be ruled out, or nothing."""
+    return EXPLORATORY if rules.exploratory else ""
+
+
+def scale_text(rules: "RuleBase") -> str:
+    """What the thresholds are measured in, if the features were scaled per person."""
+    unit = _SCALES.get(str(_recorded(rules, "recipe", "scale")))
+    return f"The numbers of the features are {unit}." if unit else ""
+
+
+def opening_text(rules: "RuleBase") -> str:
+    """The heading and the base rate, as the first sentences of a page."""
+    return f"{heading_text(rules)}. {base_rate_text(rules)}".rstrip()
+
+
+def base_weights_text(rules: "RuleBase") -> str:
+    if rules.regression:
+        return f"Base value: {number(rules.base_weights[0])}"
+    pairs = zip(rules.classes, rules.base_weights, strict=True)
+    return "Base weights: " + ", ".join(f"{word(label)} {number(base)}" for label, base in pairs)
+
+
+def decision_text(rules: "RuleBase") -> str:
+    """How a prediction is worked out, a sentence to a line."""
+    partly = "A rule that is partly true adds that part; with AND, multiply its conditions."
+    if rules.regression:
+        lines = ["To predict, add each rule's rise or fall to the base value.", partly]
+        if rules.floor is not None:
+            lines.append(f"The prediction is never below {number(rules.floor)}.")
+        return "\n".join(lines)
+    lines = ["To predict, add each rule's weight to the base weight of its class."]
+    if against := next((rule for rule in rules.rules if rule._against is not None), None):
+        lines.append(f'A "less likely" rule adds to {word(against.then)}.')
+    scale = "" if rules.probability_scale == 1 else f"{number(rules.probability_scale)} × "
+    winner = f"The class with the largest sum wins; probabilities are softmax({scale}sums)."
+    return "\n".join([*lines, partly, winner])
 
 
 def legend_heading(rules: "RuleBase") -> str:
-    if not any(variable.missing_term for variable in rules.variables):
-        return LEGEND_HEADING
-    return f"{_FADING} A blank is the term missing, if there is one; else the [share] is used:"
+    """How to read the legend."""
+    placed = [each for each in rules.variables if each.peaks]
+    parts = ["What the words mean."]
+    if any(not each.coded for each in placed):
+        parts.append("Each is fully true at its number, and fades out towards the next.")
+    if any(each.coded for each in placed):
+        parts.append("Between or beyond listed whole numbers, the nearest ones count.")
+    if _has_shares(rules):
+        unless = any(each.missing_term for each in rules.variables)
+        parts.append(
+            "The brackets hold shares of the training rows. A blank counts as a mix in those shares"
+            + (', unless "missing" is listed.' if unless else ".")
+        )
+    return " ".join(parts)
 
 
-def terms_text(variable: Variable) -> str:
+def _has_shares(rules: "RuleBase") -> bool:
+    """Typed rules that have met no table have equal shares, which mean nothing."""
+    placed = any(each.peaks or each.categorical for each in rules.variables)
+    return placed and "typed" not in rules.provenance
+
+
+def legend(rules: "RuleBase") -> dict[str, str]:
+    """What the terms of each variable mean, by the variable's name."""
+    shares = _has_shares(rules)
+    return {each.name: terms_text(each, shares=shares) for each in rules.variables}
+
+
+def terms_text(variable: Variable, *, shares: bool = True) -> str:
     """What each term means, in the data's units."""
     if not variable.categorical and not variable.peaks:
-        text = f"{', '.join(map(term_word, variable.terms))} (no peaks yet)"
+        text = f"{', '.join(map(term_word, variable.terms))} (no numbers yet)"
     else:
         parts = [
-            f"{term_word(term)}{meaning} [{number(term.share)}]"
+            f"{term_word(term)}{meaning}"
+            + (f" [{rounded(100 * term.share, 3)}%]" if shares else "")
             for term, meaning in zip(variable.terms, _meanings(variable), strict=True)
         ]
         count = len(variable.value_terms)
-        text = ", ".join(
-            [(" < " if variable.ordered else ", ").join(parts[:count]), *parts[count:]]
-        )
-        if variable.coded:
-            text += " (its own values; one beyond them counts as the nearest)"
+        scale = (" < " if variable.ordered else ", ").join(parts[:count])
+        text = ", ".join([scale, *parts[count:]])
     if variable.missing_codes:
-        text += f"; {_listed([*map(number, variable.missing_codes)], 'or')} counts as missing"
+        text += f"; {either([*map(number, variable.missing_codes)])} counts as missing"
     return text
 
 
@@ -202,80 +252,6 @@ def _meanings(variable: Variable) -> list[str]:
     return meanings
 
 
-def heading_text(rules: "RuleBase") -> str:
-    size = f"{counted(len(rules.rules), 'rule')}, {counted(rules.n_conditions, 'condition')}"
-    return size if rules.target is None else f"{size}, predicting {word(rules.target)}"
-
-
-def base_weights_text(rules: "RuleBase") -> str:
-    if rules.regression:
-        return f"Base value: {number(rules.base_weights[0])}"
-    pairs = zip(rules.classes, rules.base_weights, strict=True)
-    return "Base weights: " + ", ".join(f"{word(label)} {number(base)}" for label, base in pairs)
-
-
-def decision_text(rules: "RuleBase") -> str:
-    if rules.regression:
-        floor = "" if rules.floor is None else f"\nIt is never below {number(rules.floor)}."
-        total = "The prediction is the base value plus each rise or fall × product of conditions."
-        return total + floor
-    scale = "" if rules.probability_scale == 1 else f"{number(rules.probability_scale)} × "
-    return (
-        "A class's vote is its base weight plus weight × product of conditions over its rules.\n"
-        f"The largest wins; probabilities are softmax({scale}votes)."
-    )
-
-
 def rule_lines(rules: "RuleBase") -> list[str]:
     """One line for each rule: its id, sentence, weight and figures."""
-    digits = max((len(str(rule.id)) for rule in rules.rules), default=1)
-    texts = [f"{rule.id:>{digits}}  {rule_text(rule)}" for rule in rules.rules]
-    width = max((len(text) for text in texts if len(text) <= _ALIGNED_WIDTH), default=0)
-    return [
-        f"{text:<{width}}   {figures_text(rule)}" if rule.figures else text
-        for text, rule in zip(texts, rules.rules, strict=True)
-    ]
-
-
-def rule_table(rules: "RuleBase") -> str:
-    """The whole model as plain text."""
-    lines = [heading_text(rules), "", *rule_lines(rules), ""]
-    lines += filter(None, [figures_note(rules), base_weights_text(rules), decision_text(rules)])
-    if rules.variables:
-        lines += ["", legend_heading(rules)]
-        lines += [f"  {word(each.name)}: {terms_text(each)}" for each in rules.variables]
-    return "\n".join(lines)
-
-
-def measure_columns(rules: "RuleBase") -> dict[str, Callable[[Rule], str]]:
-    """The columns that follow the sentence in a table, by their headings."""
-    columns: dict[str, Callable[[Rule], str]] = {}
-    if not rules.regression:
-        columns["weight"] = lambda rule: number(rule.weight)
-    if figures_note(rules):
-        columns["training figures"] = figures_text
-    return columns
-
-
-def notebook_table(rules: "RuleBase") -> str:
-    """The whole model as an HTML fragment."""
-
-    def row(tag: str, *cells: object) -> str:
-        texts = (f'<{tag} style="text-align:left">{html.escape(str(c))}</{tag}>' for c in cells)
-        return f"<tr>{''.join(texts)}</tr>"
-
-    def table(caption: str, header: str, rows: list[str]) -> str:
-        title = f"<caption>{html.escape(caption)}</caption>"
-        return f"<table>{title}<thead>{header}</thead><tbody>{''.join(rows)}</tbody></table>"
-
-    columns = {"IF": premise_text, "THEN": conclusion_text, **measure_columns(rules)}
-    body = [row("td", r.id, *(cell(r) for cell in columns.values())) for r in rules.rules]
-    legend = [row("td", word(each.name), terms_text(each)) for each in rules.variables]
-    # The classes keep a notebook from typesetting text between two dollar signs.
-    return (
-        '<div class="tex2jax_ignore mathjax_ignore">'
-        + table(heading_text(rules), row("th", "rule", *columns), body)
-        + f"<p>{html.escape(base_weights_text(rules))}. {html.escape(decision_text(rules))}</p>"
-        + table(legend_heading(rules), row("th", "variable", "terms"), legend)
-        + "</div>"
-    )
+    return [f"{r.id:>2}  {rule_text(r)}   {figures_text(r)}".rstrip() for r in rules.rules]

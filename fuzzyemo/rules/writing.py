@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING
 
 import tomli_w
 
+from fuzzyemo.rules.phrases import excluded_terms
 from fuzzyemo.rules.rule import Condition, Rule
-from fuzzyemo.rules.text import excluded_terms
 from fuzzyemo.rules.variable import Variable
 
 if TYPE_CHECKING:

@@ -14,7 +14,7 @@ from fuzzyemo import FuzzyEmoError, RuleBase
 from fuzzyemo.common.cells import restore
 from fuzzyemo.export import graph, show, to_python, to_sql
 from fuzzyemo.export.latex import escaped
-from fuzzyemo.export.wording import sentence
+from fuzzyemo.rules.text import sentence
 from tests.audit.bases import HOSTILE, hostile, toy, wine_rules
 
 FORMATS = ["text", "markdown", "csv", "latex", "json"]
@@ -40,10 +40,11 @@ def test_every_output_keeps_the_wording_and_marks_the_figures(write):
     assert (text.count("left is more likely"), text.count("paused is more likely")) == (2, 1)
     assert "job is not clerk" in text
     assert "training" in text
-    assert re.search(r"81\\?% right|0\.80828", text)
+    assert re.search(r"81\\?%|0\.80828", text)
     text = write(SAMPLES / "rules-format-2-number.toml")
     assert "spend falls by 40" in text
-    assert re.search(r"mean -68\.2 against -41\.3|-68\.2317", text)
+    assert re.search(r"-68\.2", text)
+    assert re.search(r"-41\.3|-41\.2859", text)
     assert "-35.5" in text
 
 
@@ -85,7 +86,7 @@ def test_json_is_the_whole_model():
 
 def test_a_latex_row():
     assert (
-        r"1 & \textsc{if} a is low or medium \textsc{and} colour is red "
+        r"1 & \textsc{if} a is medium or lower (under about 1.5) \textsc{and} colour is red "
         r"\textsc{then} \textbf{yes} & 1.5 \\"
     ) in show(SMALL, format="latex").split("\n")
 

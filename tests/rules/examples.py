@@ -169,3 +169,28 @@ def survey_rows(count=400):
         name: random.choice(np.array(each, dtype=object), count) for name, each in cells.items()
     }
     return pd.DataFrame(picks).astype({"last_order": float, "children": float})
+
+
+def staff():
+    """Twenty people, of whom five left."""
+    X = pd.DataFrame(
+        {
+            "age": np.repeat([25, 55, 25, 55], [4, 6, 4, 6]),
+            "overtime": np.repeat(["Yes", "No"], 10),
+            "team": np.where(np.isin(range(20), [0, 1, 18, 19]), "sales", "lab"),
+        }
+    )
+    return X, np.where(np.isin(range(20), [0, 1, 2, 4, 10]), "Yes", "No")
+
+
+def staff_rules():
+    """A rule of each wording: less likely, more likely, plain, and a correction."""
+    variables = [
+        Variable.from_peaks("age", [30, 50]),
+        Variable.from_categories("overtime", ["No", "Yes"]),
+        Variable.from_categories("team", ["lab", "sales"]),
+    ]
+    rules = RuleBase(variables, [], ["No", "Yes"], [2.2, 0.1], target="left")
+    rules = rules.with_rule({"age": "high"}, "No", 0.5).with_rule({"overtime": "Yes"}, "Yes", 2)
+    rules = rules.with_rule({"age": "low", "overtime": "Yes"}, "Yes", 0.95)
+    return rules.with_rule({"team": "sales"}, "No", 0.25).measured(*staff())

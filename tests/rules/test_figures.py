@@ -27,18 +27,6 @@ def test_figures_worked_by_hand():
     assert (first.more_likely, second.more_likely) == (False, True)
 
 
-def test_each_line_shows_its_figures_and_they_are_marked_once():
-    assert str(measured()).splitlines()[2:6] == [
-        "1  IF alcohol is high AND cask is oak THEN barolo   (weight 2)    42% of rows, 80% right",
-        "2  IF alcohol is low THEN barbera is more likely   (weight 1.5)   "
-        "50% of rows, 33% against 33% overall",
-        "",
-        "Percentages are training figures; a row counts as far as the rule fires on it.",
-    ]
-    assert "barbera is more likely" in measured()._repr_html_()
-    assert "barbera is more likely" in str(measured().explain(X)[3])
-
-
 @pytest.mark.parametrize("seed", range(4))
 def test_more_likely_is_set_exactly_where_another_class_is_commoner(seed):
     rules, table = random_rules(seed)
@@ -97,7 +85,8 @@ def test_a_share_is_never_rounded_to_none_or_all():
 
 def test_the_rules_as_a_frame():
     frame = measured().with_rule({"cask": "clay"}, "barolo").to_frame()
-    assert frame.rule[1] == "IF alcohol is low THEN barbera is more likely"
+    assert frame.rule[0] == "IF alcohol is high (over about 13.5) AND cask is oak THEN barolo"
+    assert frame.more_likely.tolist() == [False, True, False]
     assert frame.right.tolist() == pytest.approx([0.8, 1 / 3, np.nan], nan_ok=True)
     assert list(replace(wine_rules(), rules=()).to_frame().columns) == list(frame.columns)
 

@@ -5,6 +5,7 @@ import pytest
 
 from fuzzyemo import FuzzyEmoError, RuleBase
 from fuzzyemo.rules import Variable
+from fuzzyemo.rules.text import figures_text
 from tests.rules.examples import as_regression, plain_model, random_rules, with_special_terms
 
 
@@ -34,17 +35,27 @@ def test_the_kernel_agrees_with_plain_python_in_any_unit(seed, unit, tmp_path):
 
 def test_the_printed_table_is_the_whole_model():
     assert strength().predict(X).tolist() == [42.5, 30 + 3.125 - 4, 30]
-    assert str(strength().measured(X, [45, 30, 24])).splitlines()[2:8] == [
-        "1  IF cement is high AND age is high THEN strength rises by 12.5   "
-        "42% of rows, mean 42 against 33 overall",
-        "2  IF age is low THEN strength falls by 8                          "
-        "17% of rows, mean 30 against 33 overall",
-        "",
-        "Shares of rows and means are training figures; "
-        "a row counts as far as the rule fires on it.",
-        "Base value: 30",
-        "The prediction is the base value plus each rise or fall × product of conditions.",
+    page = str(strength().measured(X, [45, 30, 24])).splitlines()
+    assert (
+        page[0] == "2 rules, 3 conditions, predicting strength. Over all 3 rows, the mean is 33.0."
+    )
+    assert [" ".join(line.split()) for line in page[2:6]] == [
+        "rows mean",
+        "1 IF cement is high (over about 300) AND age is high (over about 50)",
+        "THEN strength rises by 12.5 42% 42.0",
+        "2 IF age is low (under about 50) THEN strength falls by 8 17% 30.0",
     ]
+    assert "Base value: 30" in page
+
+
+def test_the_floor_holds_in_predictions_explanations_and_the_page():
+    rules = replace(strength(), floor=29.5)
+    assert rules.predict(X).tolist() == [42.5, 29.5, 30]
+    above, below, _ = rules.explain(X)
+    assert str(below).startswith("Prediction: 29.5\n")
+    assert str(below).endswith("30 - 4 + 3.125 = 29.125, which is raised to the floor of 29.5")
+    assert "floor" not in str(above)
+    assert "never below 29.5" in " ".join(str(rules).split())
 
 
 def test_an_explanation_adds_up():
@@ -57,13 +68,14 @@ def test_an_explanation_adds_up():
 
 def test_an_offset_does_not_hide_the_effects():
     rules = strength(1e9).measured(X, np.array([45, 30, 24]) + 1e9)
-    assert "mean 1000000042 against 1000000033 overall" in str(rules)
+    assert "mean 1,000,000,042 against 1,000,000,033" in figures_text(rules.rule(1))
+    assert "42%  1,000,000,042" in str(rules)
     assert "Prediction: 999999999.125" in str(rules.explain(X)[1])
 
 
 def test_edits_keep_the_direction_and_the_target():
     rule = replace(strength().with_weight(2, 3), target="load").rule(2)
-    assert (rule.effect, str(rule)) == (-3, "IF age is low THEN load falls by 3")
+    assert (rule.effect, str(rule)) == (-3, "IF age is low (under about 50) THEN load falls by 3")
     assert strength().to_frame().effect.tolist() == [12.5, -8]
 
 

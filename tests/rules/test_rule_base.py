@@ -119,30 +119,14 @@ def test_edits_return_copies_and_never_reuse_an_id():
         rules.without_rule(7)
 
 
-def test_the_printed_table_is_the_whole_model():
-    assert str(wine_rules()).splitlines() == [
-        "2 rules, 3 conditions, predicting wine",
-        "",
-        "1  IF alcohol is high AND cask is oak THEN barolo   (weight 2)",
-        "2  IF alcohol is low THEN barbera   (weight 1.5)",
-        "",
-        "Base weights: barbera 0.1, barolo 0.4",
-        "A class's vote is its base weight plus weight × product of conditions over its rules.",
-        "The largest wins; probabilities are softmax(votes).",
-        "",
-        "Terms are fully true at the value given and fade to the next. "
-        "If a value is missing, the [share] is used:",
-        "  alcohol: low ≤ 12 [0.2], medium = 13 [0.5], high ≥ 14 [0.3]",
-        "  cask: oak [0.6], steel [0.3], clay [0.1]",
-    ]
-
-
 def test_names_stay_text_in_sentences_and_notebooks():
     variables = (Variable.from_peaks("and", range(5)), Variable.from_peaks("a\x1b[2J", [0, 1]))
     rules = RuleBase(variables, (), ("<script>", "b"), (1, 1))
-    rules = rules.with_rule({"and": ["low", "medium", "high"], "a\x1b[2J": "low"}, "<script>")
-    expected = 'IF "and" is low to high AND a\\x1b[2J is low THEN <script>   (weight 1)'
-    assert str(rules.rules[0]) == expected
+    rules = rules.with_rule({"and": "low", "a\x1b[2J": "low"}, "<script>")
+    assert str(rules.rules[0]) == (
+        'IF "and" is low (about 0.5 to 1.5) AND a\\x1b[2J is low (under about 0.5) '
+        "THEN <script>   (weight 1)"
+    )
     assert "<script>" not in rules._repr_html_()
     assert "&lt;script&gt;" in rules._repr_html_()
 

@@ -148,7 +148,7 @@ def test_a_hand_written_rule_needs_no_id_quotes_or_exact_case():
     rule = parse_rule_file(FROZEN.read_text(encoding="utf-8") + added).rules[-1]
     assert (rule.id, str(rule)) == (
         7,
-        "IF Fp2.alpha.phase_entropy is high THEN barolo   (weight 1)",
+        "IF Fp2.alpha.phase_entropy is high (over about 13.5) THEN barolo   (weight 1)",
     )
 
 

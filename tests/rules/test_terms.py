@@ -16,6 +16,7 @@ from fuzzyemo.rules.variable import special_term
 from tests.rules.examples import survey_rules, survey_variables, wine_rules
 
 LAST_ORDER, JOB, SPORT, CHILDREN, TOWN = survey_variables()
+LETTERS = Variable.from_categories("letter", "abcdefghi")
 
 
 def worded(variable, *terms):
@@ -55,22 +56,27 @@ def test_an_explanation_tells_blanks_from_unseen_and_pooled_categories():
     row = {"last_order": 999, "job": "pilot", "sport": "daily", "children": None, "town": 9}
     (why,) = survey_rules().explain(row)
     assert (why.missing, why.unseen) == (("last_order", "children", "town"), ("sport",))
-    assert "1.0000  last_order is missing (missing)" in str(why)
-    assert "job is other (value pilot)" in str(why)
+    assert "1.0000  last_order is missing; no value" in str(why)
+    assert "job is other; value pilot" in str(why)
 
 
 @pytest.mark.parametrize(
     ("variable", "terms", "text"),
     [
         (LAST_ORDER, ["missing"], "missing"),
-        (LAST_ORDER, ["high", "missing"], "high or missing"),
+        (LAST_ORDER, ["high", "missing"], "high (over about 50), or missing"),
         (LAST_ORDER, ["low", "high"], "not missing"),
         (JOB, ["missing"], '"missing"'),
         (JOB, ["missing", "(missing)"], '"missing" or missing'),
         (JOB, ["clerk", "nurse, senior"], 'clerk or "nurse, senior"'),
         (JOB, JOB.term_names[1:], "not clerk"),
-        (JOB, JOB.term_names[1:-1], "not clerk nor missing"),
-        (JOB, JOB.term_names[2:-1], "not clerk, cook nor missing"),
+        (JOB, JOB.term_names[1:-1], "neither clerk nor missing"),
+        (JOB, JOB.term_names[2:-1], '"nurse, senior", "missing" or other'),
+        (LETTERS, "abcdef", "not g, h or i"),
+        (LETTERS, "abcde", "a, b, c, d or e"),
+        (replace(LETTERS, ordered=True), "bcdefghi", "not a"),
+        (replace(LETTERS, ordered=True), "cdefghi", "c or more"),
+        (Variable("c", [Term("a", 0.5), special_term("other", 0.5, [])], True), ["other"], "not a"),
         (SPORT, ["often", "always"], "often or more"),
         (SPORT, ["never", "rarely", "missing"], "rarely or less, or missing"),
         (SPORT, ["rarely", "sometimes", "often"], "rarely to often"),
@@ -88,7 +94,9 @@ def test_wording(variable, terms, text):
     assert worded(variable, *terms) == f"{variable.name} is {text}"
 
 
-PIECES = st.sampled_from(["a", "b", "or", "not", "nor", "to", "missing", "other", "more", ",", '"'])
+PIECES = st.sampled_from(
+    ["a", "b", "or", "not", "neither", "nor", "to", "missing", "other", "more", ",", '"']
+)
 
 
 @settings(max_examples=40)
@@ -116,15 +124,14 @@ def test_a_changed_condition_does_not_keep_the_old_wording():
 
 
 def test_the_legend():
-    assert str(survey_rules()).splitlines()[-5:] == [
-        "  last_order: low ≤ 10 [0.5], high ≥ 90 [0.3], missing [0.2]; -9 or 999 counts as missing",
-        '  job: clerk [0.3], cook [0.2], "nurse, senior" [0.2], "missing" [0.1], '
-        "other = any not listed [0.1], missing [0.1]",
-        "  sport: never [0.1] < rarely [0.2] < sometimes [0.2] < often [0.2] < always [0.1], "
-        "missing [0.2]",
-        "  children: 0 [0.2], 1 [0.2], 2 [0.2], 3 [0.2], 4 [0.2] "
-        "(its own values; one beyond them counts as the nearest)",
-        "  town: Ayr [0.5], 007 [0.3], true [0.2]; 9 counts as missing",
+    assert str(survey_rules()).splitlines()[-6:] == [
+        "  last_order: low ≤ 10 [50%], high ≥ 90 [30%], missing [20%]; -9 or 999 counts as missing",
+        '  job: clerk [30%], cook [20%], "nurse, senior" [20%], "missing" [10%],',
+        "      other = any not listed [10%], missing [10%]",
+        "  sport: never [10%] < rarely [20%] < sometimes [20%] < often [20%] < always [10%], "
+        "missing [20%]",
+        "  children: 0 [20%], 1 [20%], 2 [20%], 3 [20%], 4 [20%]",
+        "  town: Ayr [50%], 007 [30%], true [20%]; 9 counts as missing",
     ]
 
 

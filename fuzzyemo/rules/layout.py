@@ -1,0 +1,212 @@
+"""The page of rules: a table of sentences and figures, as plain text and for a notebook."""
+
+import html
+import math
+import re
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from typing import NamedTuple
+
+from rich.cells import cell_len
+
+from fuzzyemo.rules import text
+from fuzzyemo.rules.figures import focus_of
+from fuzzyemo.rules.numbers import comparable, number, percent, rounded
+from fuzzyemo.rules.rule import Rule, as_number
+from fuzzyemo.rules.rule_base import RuleBase, has_peaks
+
+WIDTH = 100
+# However many columns stand beside it, a sentence gets this much room.
+_NARROWEST = 40
+# A longer name of a class is no use as the head of a column.
+_LONGEST_HEAD = 12
+# What a line may break between. A quoted name stays whole, and so does "(over about 13)".
+_WORD = re.compile(r'(?:"[^"]*"|\([^()"]{1,30}\)|[^ ])+')
+_AFTER_A_TERM = re.compile(r"(?<=%\],) |(?<=%\] <) ")
+
+
+class Column(NamedTuple):
+    """A column beside the rules: its head, its cell for each rule's id, and what it means."""
+
+    head: str
+    cells: Mapping[int, str]
+    meaning: str = ""
+
+
+def in_page_order(rules: RuleBase) -> list[Rule]:
+    """The rules, with those for the class of interest first."""
+    focus = focus_of(rules)
+    return sorted(rules.rules, key=lambda rule: rule.then != focus)
+
+
+def figure_columns(rules: RuleBase) -> list[Column]:
+    """The columns that follow the sentences: the training figures, if any, and the weights."""
+    columns = _training_columns(rules)
+    if not rules.regression and rules.rules and not _is_placeholder(rules, "weights"):
+        decimals = max(len(number(rule.weight).partition(".")[2]) for rule in rules.rules)
+        aligned = decimals <= 3 and not any("e" in number(rule.weight) for rule in rules.rules)
+        weights = {
+            rule.id: f"{rule.weight:.{decimals}f}" if aligned else number(rule.weight)
+            for rule in rules.rules
+        }
+        doubling = rounded(math.log(2) / rules.probability_scale, 2)
+        meaning = f"How hard the rule pushes. A weight of {doubling} doubles the odds."
+        columns.append(Column("weight", weights, meaning))
+    return columns
+
+
+def _is_placeholder(rules: RuleBase, part: str) -> bool:
+    """Whether the author of typed rules left this part for tuning to find."""
+    parts = rules.provenance.get("placeholders")
+    return isinstance(parts, list) and part in parts
+
+
+def _training_columns(rules: RuleBase) -> list[Column]:
+    figures = {rule.id: rule.figures for rule in rules.rules if rule.figures}
+    if not figures:
+        return []
+    rows = Column(
+        "rows",
+        {id: percent(each.share) for id, each in figures.items()},
+        "Share of the training rows that meet the rule. One that half meets it counts as half.",
+    )
+    caution = "New rows may show a smaller difference."
+    if rules.regression:
+        overall = next(iter(figures.values())).overall
+        means = comparable([overall, *(each.right for each in figures.values())])[1:]
+        meaning = f"The mean of those rows. {caution}"
+        return [rows, Column("mean", dict(zip(figures, means, strict=True)), meaning)]
+    rates = {rule.id: text.rate_texts(rule) for rule in rules.rules}
+    own, base = ({id: pair[side] for id, pair in rates.items()} for side in (0, 1))
+    focus = focus_of(rules)
+    if focus is not None and len(rules.classes) == 2:
+        label = text.word(focus)
+        head = label if as_number(label) is None else f"is {label}"
+        head = head if cell_len(head) <= _LONGEST_HEAD else "in class"
+        return [rows, Column(head, own, f"Share of those rows that are {label}. {caution}")]
+    return [
+        rows,
+        Column("in class", own, f"Share of those rows that are in the rule's class. {caution}"),
+        Column("overall", base, "Share of all rows that are in that class."),
+    ]
+
+
+def column_notes(rules: RuleBase, columns: Iterable[Column]) -> list[str]:
+    """What the columns mean, as sentences for a caption."""
+    notes = [f"{each.head}: {each.meaning}" for each in columns if each.meaning]
+    return [*notes, *filter(None, [text.correction_note(rules)])]
+
+
+def wrapped(line: str, indent: str = "", hanging: str | None = None, width: int = WIDTH) -> str:
+    """Text broken at spaces to fit the page. Later lines start with `hanging`, or `indent`."""
+    return "\n".join(_filled([line], width, indent, indent if hanging is None else hanging))
+
+
+def _filled(clauses: Iterable[str], width: int, indent: str, hanging: str) -> list[str]:
+    """Lines with as many clauses as fit. Only a clause too long for any line is broken within."""
+    lines: list[str] = []
+    for clause in clauses:
+        # Wide letters, as in Chinese, take two cells.
+        fits = cell_len((hanging if lines else indent) + clause) <= width
+        for piece in [clause] if fits else _WORD.findall(clause):
+            if lines and cell_len(f"{lines[-1]} {piece}") <= width:
+                lines[-1] += f" {piece}"
+            else:
+                lines.append((hanging if lines else indent) + piece)
+    return lines
+
+
+def _sentence_lines(rule: Rule, width: int) -> list[str]:
+    clauses = [f"{'AND' if at else 'IF'} {each}" for at, each in enumerate(rule.conditions)]
+    return _filled([*clauses, f"THEN {text.conclusion_text(rule)}"], width, "", "")
+
+
+def _legend_lines(rules: RuleBase) -> Iterator[str]:
+    for name, terms in text.legend(rules).items():
+        yield from _filled(_AFTER_A_TERM.split(f"{text.word(name)}: {terms}"), WIDTH, "  ", " " * 6)
+
+
+def rule_table(rules: RuleBase, extra: Sequence[Column] = ()) -> str:
+    """The rules under their column heads, then what the columns mean."""
+    if not rules.rules:
+        return ""
+    columns = [*figure_columns(rules), *extra]
+    widths = [max(map(cell_len, [each.head, *each.cells.values()])) + 2 for each in columns]
+    margin = max(len(str(rule.id)) for rule in rules.rules) + 2
+    room = max(WIDTH - margin - sum(widths), _NARROWEST)
+    sentences = {rule.id: _sentence_lines(rule, room) for rule in in_page_order(rules)}
+    room = min(room, max(cell_len(line) for lines in sentences.values() for line in lines))
+
+    def row(start: str, cells: Iterable[str]) -> str:
+        right = (" " * (w - cell_len(cell)) + cell for cell, w in zip(cells, widths, strict=True))
+        return (start + " " * (margin + room - cell_len(start)) + "".join(right)).rstrip()
+
+    table = [row("", (each.head for each in columns))] if columns else []
+    for id, (first, *rest) in sentences.items():
+        *above, last = [f"{id:>{margin - 2}}  {first}", *(" " * margin + line for line in rest)]
+        table += [*above, row(last, (each.cells.get(id, "") for each in columns))]
+    notes = [wrapped(note, hanging="  ") for note in column_notes(rules, columns)]
+    return "\n".join([*table, "", *notes]).rstrip("\n")
+
+
+def opening_paragraphs(rules: RuleBase) -> list[str]:
+    """What a reader must know before the rules."""
+    parts = [text.opening_text(rules), text.scale_text(rules), text.exploratory_text(rules)]
+    return [*filter(None, parts)]
+
+
+def voting_paragraphs(rules: RuleBase) -> list[str]:
+    """The base weights, and how a prediction is worked out from them."""
+    parts = [text.base_weights_text(rules), text.decision_text(rules).replace("\n", " ")]
+    if has_peaks(rules):
+        return parts
+    pending = "These rules cannot predict yet. Tune them on a table, to find the missing numbers."
+    return [pending] if _is_placeholder(rules, "base_weights") else [parts[0], pending]
+
+
+def page_text(rules: RuleBase, extra: Sequence[Column] = ()) -> str:
+    """The whole model as plain text, 100 columns wide, with any further columns."""
+    bases, *decision = voting_paragraphs(rules)
+    blocks = [
+        "\n".join(map(wrapped, opening_paragraphs(rules))),
+        rule_table(rules, extra),
+        "\n".join([wrapped(bases, hanging="  "), *map(wrapped, decision)]),
+    ]
+    if rules.variables:
+        blocks.append("\n".join([wrapped(text.legend_heading(rules)), *_legend_lines(rules)]))
+    return "\n\n".join(filter(None, blocks))
+
+
+def notebook_page(rules: RuleBase) -> str:
+    """The whole model as an HTML fragment."""
+
+    def paragraph(lines: Iterable[str]) -> str:
+        return f"<p>{'<br>'.join(map(html.escape, lines))}</p>"
+
+    def row(tag: str, cells: Iterable[object]) -> str:
+        texts = (f'<{tag} style="text-align:left">{html.escape(str(c))}</{tag}>' for c in cells)
+        return f"<tr>{''.join(texts)}</tr>"
+
+    def table(heads: list[str], rows: Iterable[list[object]]) -> str:
+        body = "".join(row("td", cells) for cells in rows)
+        return f"<table><thead>{row('th', heads)}</thead><tbody>{body}</tbody></table>"
+
+    columns = figure_columns(rules)
+    body: list[list[object]] = [
+        [rule.id, text.premise_text(rule), text.conclusion_text(rule)]
+        + [each.cells.get(rule.id, "") for each in columns]
+        for rule in in_page_order(rules)
+    ]
+    legend: list[list[object]] = [
+        [text.word(name), terms] for name, terms in text.legend(rules).items()
+    ]
+    # The classes keep a notebook from typesetting text between two dollar signs.
+    return (
+        '<div class="tex2jax_ignore mathjax_ignore">'
+        + paragraph(opening_paragraphs(rules))
+        + table(["rule", "IF", "THEN", *(each.head for each in columns)], body)
+        + paragraph(column_notes(rules, columns))
+        + paragraph(voting_paragraphs(rules))
+        + paragraph([text.legend_heading(rules)])
+        + table(["variable", "terms"], legend)
+        + "</div>"
+    )
