@@ -9,8 +9,8 @@ import typer
 
 from fuzzyemo.cli.console import emit
 from fuzzyemo.cli.knowledge import Knowledge
-from fuzzyemo.cli.options import Folds, Json, Regression, Seed
-from fuzzyemo.cli.reading import Columns, Reading, SampleWeight, TableArgument
+from fuzzyemo.cli.options import Balanced, Folds, Json, MaxRules, Regression, Seed
+from fuzzyemo.cli.reading import Columns, Reading, SampleWeight, SurveyWeight, TableArgument, Time
 from fuzzyemo.cli.workers import Workers
 from fuzzyemo.common.errors import located
 from fuzzyemo.common.files import refuse_overwriting
@@ -60,7 +60,15 @@ def compare(
     ] = None,
     regression: Regression = False,
     sample_weight: SampleWeight = None,
+    survey_weight: SurveyWeight = None,
+    time: Time = None,
     folds: Folds = 5,
+    balanced: Balanced = False,
+    max_rules: MaxRules = None,
+    focus: Annotated[
+        str | None,
+        typer.Option(metavar="CLASS", help="The class of interest, for the JSON's scores."),
+    ] = None,
     seed: Seed = 0,
     as_json: Json = False,
     models: Models,
@@ -82,7 +90,7 @@ def compare(
         plot_format(plot)
         refuse_overwriting(plot, table, models.weights)
     with workers.started() as n_jobs, located(source_name(table)):
-        data = columns.dataset(table, reading, sample_weight, regression)
+        data = columns.dataset(table, reading, sample_weight, regression, survey_weight, time)
         result = evaluation.compare(
             data.X,
             data.y,
@@ -91,7 +99,11 @@ def compare(
             groups=data.groups,
             sample_weight=data.sample_weight,
             table=data.table,
+            time=data.time,
+            focus=focus,
             n_folds=folds,
+            class_weight="balanced" if balanced else None,
+            max_rules=max_rules,
             deep=models.deep,
             epochs=models.epochs,
             weights=models.weights,

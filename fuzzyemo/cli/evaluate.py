@@ -3,21 +3,25 @@
 import json
 from dataclasses import dataclass
 from enum import StrEnum
+from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from fuzzyemo.cli.audited import load_rules
 from fuzzyemo.cli.console import emit
 from fuzzyemo.cli.knowledge import Knowledge
 from fuzzyemo.cli.options import Folds, Json, Mining, Regression, Seed
-from fuzzyemo.cli.reading import Columns, Reading, SampleWeight, TableArgument
+from fuzzyemo.cli.reading import Columns, Reading, SampleWeight, SurveyWeight, TableArgument, Time
 from fuzzyemo.cli.workers import Workers
-from fuzzyemo.common.errors import located, note
+from fuzzyemo.common.errors import FuzzyEmoError, located, note
+from fuzzyemo.common.files import check_writable, refuse_overwriting
 
 if TYPE_CHECKING:
     from fuzzyemo.datasets import Dataset
     from fuzzyemo.evaluation.result import Scores
 
+_FOLDS = 5
 _PANEL = "Further scores, shown beside the first"
 
 
@@ -43,7 +47,7 @@ class Beside:
         bool,
         typer.Option(
             "--shuffled",
-            help="The optimistic score of folds that ignore the groups.",
+            help="The optimistic score of folds that ignore groups and time.",
             rich_help_panel=_PANEL,
         ),
     ] = False
@@ -58,15 +62,24 @@ _VARIANTS = {"gated": "gated", "optimistic_shuffled": "shuffled (optimistic)"}
 def evaluate(
     table: TableArgument,
     *,
+    rules: Annotated[
+        str | None,
+        typer.Option("--rules", metavar="RULES", help="Score these saved rules, without mining."),
+    ] = None,
     regression: Regression = False,
     sample_weight: SampleWeight = None,
-    folds: Folds = 5,
+    survey_weight: SurveyWeight = None,
+    time: Time = None,
+    folds: Folds = _FOLDS,
     permutations: Annotated[
         int,
         typer.Option(min=0, metavar="N", help="A p-value, from N runs on permuted labels; try 99."),
     ] = 0,
     seed: Seed = 0,
     as_json: Json = False,
+    plot: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Draw the calibration: .png, .svg or .pdf.")
+    ] = None,
     columns: Columns,
     beside: Beside,
     mining: Mining,
@@ -74,43 +87,74 @@ def evaluate(
     reading: Reading,
     workers: Workers,
 ) -> None:
-    """Score the miner by cross-validation.
+    """Score the miner by cross-validation, or saved rules on new rows.
 
     In a window table whole people are held out; --groups trial holds out whole trials.
     """
-    from fuzzyemo import evaluation
+    from fuzzyemo import datasets, evaluation
     from fuzzyemo.io.tables.sources import source_name
 
+    if plot is not None:
+        from fuzzyemo.plot.files import plot_format
+
+        plot_format(plot)
+        refuse_overwriting(plot, table, rules)
+        check_writable(plot)
+    if rules is not None:
+        _refuse_mining_options(folds, columns, beside, mining, knowledge)
+        model = load_rules(rules, table)
+        if regression and not model.regression:
+            raise FuzzyEmoError(f"{rules}: these rules predict classes. Leave out --regression.")
     with workers.started() as n_jobs, located(source_name(table)):
-        data = columns.dataset(table, reading, sample_weight, regression)
-        model = mining.model(seed, regression, knowledge.arguments(data, regression))
+        if rules is None:
+            data = columns.dataset(table, reading, sample_weight, regression, survey_weight, time)
+            model = mining.model(seed, regression, knowledge.arguments(data, regression))
+        else:
+            roles = {"sample_weight": sample_weight, "survey_weight": survey_weight, "time": time}
+            data = datasets.for_rules(model, table, **vars(columns) | roles | reading.options())
+            if data.y is None:
+                raise FuzzyEmoError("no column of labels was found. Name it with --target.")
         common = {"groups": data.groups, "sample_weight": data.sample_weight, "table": data.table}
-        common |= {"n_folds": folds, "random_state": seed, "n_jobs": n_jobs}
+        common |= {"time": data.time, "n_folds": folds, "random_state": seed, "n_jobs": n_jobs}
         results: Results = {}
+        focus = getattr(mining, "focus", None)
         for variant, options in _variants(beside, data).items():
             if beside.bands:
                 bands = evaluation.evaluate_bands(model, data.X, data.y, **common, **options)
                 results |= {(band, variant): each for band, each in bands.scores.items()}
             count = permutations if variant is None else 0
             results[None, variant] = evaluation.evaluate(
-                model, data.X, data.y, permutations=count, **common, **options
+                model, data.X, data.y, permutations=count, focus=focus, **common, **options
             )
     emit(_json(results, beside.gate) if as_json else _text(results, _columns_title(columns)))
+    if plot is not None:
+        results[None, None].plot(plot)
+
+
+def _refuse_mining_options(folds: int, *option_groups: Any) -> None:
+    given = ["folds"] * (folds != _FOLDS) + [
+        name
+        for options in option_groups
+        for name, value in vars(options).items()
+        if value != getattr(type(options), name) and name not in ("target", "groups", "focus")
+    ]
+    if given:
+        flag = given[0].replace("_", "-")
+        raise FuzzyEmoError(f"--{flag} is for mining in folds. With --rules, leave it out.")
 
 
 def _variants(beside: Beside, data: "Dataset") -> dict[str | None, dict[str, Any]]:
-    """The options of each way to score. The gate is first, as the one that may be refused."""
+    """The options of each way to score. Those that may be refused come first."""
     variants: dict[str | None, dict[str, Any]] = {}
     if beside.gate is not None:
         from fuzzyemo.features.gates import EyeGate, PupilTrendGate
 
         variants["gated"] = {"gate": EyeGate() if beside.gate is GateName.eye else PupilTrendGate()}
-    variants[None] = {}
-    if beside.shuffled and data.groups is None:
+    if beside.shuffled and data.groups is None and data.time is None:
         note("There are no groups, so the folds are shuffled already.")
     elif beside.shuffled:
         variants["optimistic_shuffled"] = {"shuffled": True}
-    return variants
+    return variants | {None: {}}
 
 
 def _bands(results: Results) -> list[str]:

@@ -6,8 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from fuzzyemo.common.arrays import Array
-from fuzzyemo.common.errors import AdviceWarning, FuzzyEmoError, note
+from fuzzyemo.common.errors import FuzzyEmoError, note
 from fuzzyemo.common.names import counted, find
 from fuzzyemo.datasets.columns import (
     Names,
@@ -18,21 +17,19 @@ from fuzzyemo.datasets.columns import (
     in_band,
     matching,
 )
-from fuzzyemo.datasets.dependence import dependence_warning
-from fuzzyemo.datasets.groups import as_groups, combined_codes, names_of, window_groups, window_keys
+from fuzzyemo.datasets.groups import as_groups, names_of, window_groups, window_keys
 from fuzzyemo.datasets.labels import mostly_missing
 from fuzzyemo.datasets.people import without_row_numbers
 from fuzzyemo.datasets.reading import TableOrFile, in_file, read, read_labelled
 from fuzzyemo.datasets.screening import (
     DEPENDENCE,
     MEASUREMENTS,
-    are_windows,
+    note_dependence,
     person_groups,
     says_no_groups,
     target_codes,
     unwanted_columns,
     with_people_as_measurements,
-    without_attrs,
     without_people,
 )
 from fuzzyemo.datasets.training import SELECTION
@@ -41,6 +38,7 @@ from fuzzyemo.io.tables.numbers import as_whole_numbers
 from fuzzyemo.io.window_table import is_window_table, note_leaking_scale
 from fuzzyemo.rules.inputs import as_numbers
 from fuzzyemo.rules.rule_base import RulesLike, as_rule_base
+from fuzzyemo.rules.typed.tokens import find_loosely
 
 
 @dataclass(frozen=True, repr=False)
@@ -130,9 +128,7 @@ def for_mining(
             roles = [*as_names(groups), *filter(None, (sample_weight, survey_weight, time))]
             target = _default_target(frame, roles, ignore)
         target = column_named(frame, str(target), "target")
-        data = _split(frame, target, groups, (sample_weight, survey_weight), columns)
-        if time is not None:
-            data = replace(data, time=data.table[_role_column(frame, time, "time", target)])
+        data = _split(frame, target, groups, (sample_weight, survey_weight), time, columns)
         X = _offered(data, set(), ignore, columns, band)
         if data.groups is not None:
             X = without_people(X, data.groups, X.attrs.get(MEASUREMENTS, ()))
@@ -146,8 +142,10 @@ def for_mining(
     chosen = {"ignore": [*as_names(ignore), *names_of(data.time)], "only": [*as_names(columns)]}
     if selection := {key: value for key, value in (chosen | {"band": band}).items() if value}:
         X.attrs[SELECTION] = selection
-    if time is None and not are_windows(data.table):
-        _note_dependence(data, X, codes)
+    if time is None and (
+        warning := note_dependence(X, data.table, data.y, data.groups, regression=regression)
+    ):
+        X.attrs[DEPENDENCE] = warning
     return replace(data, X=X)
 
 
@@ -162,6 +160,7 @@ def for_rules(
     ignore: Names = (),
     columns: Names = (),
     band: str | None = None,
+    time: str | None = None,
     unlabelled: bool = False,
     **reading: Any,
 ) -> Dataset:
@@ -181,6 +180,7 @@ def for_rules(
         ignore: Names or shell patterns of columns to leave out.
         columns: Names or patterns of the only columns to keep beside the rules' own.
         band: Only the features of this band, beside the rules' own.
+        time: As in `for_mining`.
         unlabelled: Whether to keep the rows with no label, which help `tune` to calibrate.
         **reading: The options of `read_table`.
 
@@ -198,18 +198,19 @@ def for_rules(
         <Dataset: 2 rows, 1 column, target 'mood'>
     """
     known = as_rule_base(rules)
-    others = [*as_names(groups), *filter(None, (sample_weight, survey_weight))]
+    others = [*as_names(groups), *filter(None, (sample_weight, survey_weight, time))]
     frame, target = read_labelled(known, table, target, others, reading)
     aliases = known.provenance.get("columns")
     aliases = aliases if isinstance(aliases, dict) else {}
+    lookup = find_loosely if "typed" in known.provenance else find
     own = {
-        find(variable.name, frame.columns)
+        lookup(variable.name, frame.columns)
         or find(str(aliases.get(variable.name, variable.name)), frame.columns)
         for variable in known.variables
     }
     with in_file(table):
         weights = sample_weight, survey_weight
-        data = _split(frame, target, groups, weights, columns, unlabelled=unlabelled)
+        data = _split(frame, target, groups, weights, time, columns, unlabelled=unlabelled)
         return replace(data, X=_offered(data, own, ignore, columns, band))
 
 
@@ -233,11 +234,12 @@ def _split(
     target: str | None,
     groups: Names,
     weights: tuple[str | None, str | None],
+    time: str | None,
     columns: Names,
     *,
     unlabelled: bool = False,
 ) -> Dataset:
-    """Choose the rows, target, groups and weights. `X` still holds all columns."""
+    """Choose the rows, target, groups, weights and times. `X` still holds all columns."""
     names = as_names(groups)
     ungrouped = len(names) == 1 and says_no_groups(names[0]) and not find(names[0], frame.columns)
     grouping = [] if ungrouped else columns_named(frame, groups, "groups")
@@ -259,7 +261,8 @@ def _split(
     else:
         named = [find(name, table.columns) for name in (*as_names(columns), *filter(None, weights))]
         chosen = person_groups(table, [target, *named])
-    return Dataset(table, y, chosen, target, table, _weights(table, *weights, target))
+    times = None if time is None else table[_role_column(table, time, "time", target)]
+    return Dataset(table, y, chosen, target, table, _weights(table, *weights, target), times)
 
 
 def _offered(
@@ -298,14 +301,6 @@ def _groups(table: pd.DataFrame, names: list[str]) -> Any:
             note(f"{names[0]!r} never repeats, so the groups are its part before the last number.")
         return stems
     return as_groups(table, names)
-
-
-def _note_dependence(data: Dataset, X: pd.DataFrame, target: Array) -> None:
-    groups = None if data.groups is None else combined_codes(pd.DataFrame(data.groups))
-    table = without_attrs(data.table).drop(columns=data.target)
-    if warning := dependence_warning(without_attrs(X), target, table, groups):
-        note(warning, AdviceWarning)
-        X.attrs[DEPENDENCE] = warning
 
 
 def _role_column(table: pd.DataFrame, name: str, role: str, target: str | None) -> str:

@@ -56,7 +56,7 @@ class _Rows:
     @cached_property
     def residuals(self) -> Floats:
         """The columns' standardised ranks, less what the target explains of them."""
-        ranks = _standardised(rankdata(np.nan_to_num(self.values, nan=np.inf), axis=0))
+        ranks = standardised_ranks(self.X)
         if self.numeric:
             explained = np.outer(self.target_ranks, self.target_ranks @ ranks / len(ranks))
         else:
@@ -125,6 +125,12 @@ def confounding_warning(labels: "pd.Series[Any]", target: Array, groups: Ints) -
         f"for {listing(labels.iloc[alone['first']])}, all rows come from one group that has no "
         "others. Whatever sets that group apart looks like an effect. Add more groups."
     )
+
+
+def standardised_ranks(X: pd.DataFrame) -> Floats:
+    """Up to 40 evenly spaced columns as ranks with mean 0 and variance 1. Blanks rank last."""
+    values = as_floats(X.iloc[:, _spaced(X.shape[1])])
+    return _standardised(rankdata(np.nan_to_num(values, nan=np.inf), axis=0))
 
 
 def _by_column(rows: _Rows, keys: pd.DataFrame) -> str | None:

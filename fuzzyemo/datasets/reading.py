@@ -16,8 +16,9 @@ from fuzzyemo.io.tables.sources import TableSource, source_name
 from fuzzyemo.io.tables.spelling import DOUBTFUL, MISSING
 from fuzzyemo.rules import RuleBase
 from fuzzyemo.rules.inputs import with_text_names
-from fuzzyemo.rules.rule import Vocabulary
+from fuzzyemo.rules.rule import Vocabulary, value_text
 from fuzzyemo.rules.rule_base import RulesLike, as_rule_base
+from fuzzyemo.rules.typed.tokens import find_loosely
 
 TableOrFile = pd.DataFrame | TableSource
 
@@ -59,6 +60,13 @@ def read_labelled(
     rules: RuleBase, table: TableOrFile, target: str | None, others: Names, reading: dict[str, Any]
 ) -> tuple[pd.DataFrame, str | None]:
     """All rows, and the column of labels if there is one: by default, the rules' own target."""
+    if "typed" in rules.provenance:
+        # The types and classes of typed rules are guesses, which must not steer the reader.
+        frame = read(table, reading)
+        with in_file(table):
+            return frame, column_named(frame, target, "target") if target else _typed_target(
+                frame, rules
+            )
     labels = (target,) if target else (*as_names(rules.target), *TARGET_NAMES)
     frame = read(table, reading, rules, labels=labels, others=as_names(others))
     with in_file(table):
@@ -132,6 +140,25 @@ def _label_column(frame: pd.DataFrame, rules: RuleBase) -> str | None:
     if evident is not None and rules.target is not None:
         note(f"The table has no column {rules.target!r}, so the labels are those in {evident!r}.")
     return evident
+
+
+def _typed_target(frame: pd.DataFrame, rules: RuleBase) -> str | None:
+    """The column that the rules' THEN names, one named like a target, or one with their classes."""
+    named = rules.target or next(iter(rules.classes), None)
+    if found := find_loosely(str(named), frame.columns) or _label_column(frame, rules):
+        return found
+    classes = [str(label) for label in rules.classes if not str(label).startswith("not ")]
+    inputs = {find_loosely(variable.name, frame.columns) for variable in rules.variables}
+    values = {name: [*map(value_text, frame[name].dropna().unique()[:100])] for name in frame}
+    holding = [
+        str(name)
+        for name, own in values.items()
+        if name not in inputs and all(find_loosely(label, own) for label in classes)
+    ]
+    if not classes or len(holding) != 1:
+        return None
+    note(f"The target is {holding[0]!r}, which holds the rules' classes. Change it with `target`.")
+    return holding[0]
 
 
 def _respelt(frame: pd.DataFrame, rules: RuleBase, target: str | None = None) -> pd.DataFrame:

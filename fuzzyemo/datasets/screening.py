@@ -64,26 +64,34 @@ def screened(
     if says_no_groups(groups):
         frame = with_people_as_measurements(frame)
     whole, groups = frame, with_window_groups(frame, y, groups)
-    labels = None if y is None else label_series(y, len(frame))
-    target = None if labels is None else target_codes(labels, regression=regression)
     if not _came_from_an_array(frame):
         kept = {*needed, *frame.attrs.get(MEASUREMENTS, ())}
         frame = _without_keys(frame, y, groups, kept)
-        if target is not None:
+        if y is not None:
+            target = target_codes(label_series(y, len(frame)), regression=regression)
             if unwanted := unwanted_columns(frame, target, kept, direct=True):
                 frame = frame.drop(columns=unwanted)
             _note_giveaways(without_attrs(frame), target)
-    if labels is None or target is None:
-        return frame, groups
-    codes = None if groups is None else combined_codes(group_columns(groups, len(frame)))
-    if codes is not None and (warning := confounding_warning(labels, target, codes)):
-        note(warning, AdviceWarning)
-    if not in_time and not are_windows(whole, y, groups):
-        stored = frame.attrs.get(DEPENDENCE) if groups is None else None
-        X, table = without_attrs(frame), without_attrs(whole)
-        if warning := stored or dependence_warning(X, target, table, codes):
-            note(warning, AdviceWarning)
+    if y is not None and not in_time:
+        note_dependence(frame, whole, label_series(y, len(frame)), groups, regression=regression)
     return frame, groups
+
+
+def note_dependence(
+    X: pd.DataFrame, table: pd.DataFrame, labels: "pd.Series[Any]", groups: Any, *, regression: bool
+) -> str | None:
+    """Note confounded groups. Then note and return the `dependence_warning`, if there is one."""
+    target = target_codes(labels, regression=regression)
+    codes = None if groups is None else combined_codes(group_columns(groups, len(X)))
+    if codes is not None and (confounded := confounding_warning(labels, target, codes)):
+        note(confounded, AdviceWarning)
+    if are_windows(table, labels, groups):
+        return None
+    warning = X.attrs.get(DEPENDENCE) if groups is None else None
+    table = without_attrs(table).drop(columns=names_of(labels), errors="ignore")
+    if warning := warning or dependence_warning(without_attrs(X), target, table, codes):
+        note(warning, AdviceWarning)
+    return warning
 
 
 def says_no_groups(groups: Any) -> bool:

@@ -9,6 +9,7 @@ from fuzzyemo.common.arrays import Floats
 from fuzzyemo.common.errors import FuzzyEmoError, note
 from fuzzyemo.common.names import listing
 from fuzzyemo.datasets.groups import names_of
+from fuzzyemo.datasets.weights import checked_weights
 from fuzzyemo.rules import RuleBase, Variable
 from fuzzyemo.rules.inputs import Table, as_frame, encode, fingerprint
 
@@ -25,9 +26,14 @@ def column_roles(frame: pd.DataFrame, sample_weight: Any, groups: Any) -> dict[s
     """What to add to `provenance["data"]`, so that the mining can be cross-validated alike.
 
     Groups and weights are recorded by their columns' names: an empty list if they have none.
+    "survey" marks weights that did not count as repeats.
     """
     parts = {"groups": groups, "weights": sample_weight}
-    named = {key: [*map(str, names_of(part))] for key, part in parts.items() if part is not None}
+    named: dict[str, Any] = {
+        key: [*map(str, names_of(part))] for key, part in parts.items() if part is not None
+    }
+    if names_of(sample_weight) and np.any(checked_weights(sample_weight, len(frame)) % 1):
+        named["survey"] = True
     return named | dict(frame.attrs.get(SELECTION, {}))
 
 

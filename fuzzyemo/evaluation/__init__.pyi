@@ -1,9 +1,9 @@
 from .bands import evaluate_bands as evaluate_bands
-from .borrowed import ConvolutionalFuzzyClassifier as ConvolutionalFuzzyClassifier
-from .borrowed import DeepGradientClassifier as DeepGradientClassifier
-from .borrowed import GrangerResNetClassifier as GrangerResNetClassifier
-from .borrowed import MixtureFusion as MixtureFusion
-from .borrowed import on_cluster as on_cluster
+from .reexports import ConvolutionalFuzzyClassifier as ConvolutionalFuzzyClassifier
+from .reexports import DeepGradientClassifier as DeepGradientClassifier
+from .reexports import GrangerResNetClassifier as GrangerResNetClassifier
+from .reexports import MixtureFusion as MixtureFusion
+from .reexports import on_cluster as on_cluster
 from .comparison import Comparison as Comparison
 from .comparison import compare as compare
 from .result import Evaluation as Evaluation

@@ -9,9 +9,10 @@ from fuzzyemo.common.errors import FuzzyEmoError
 from fuzzyemo.common.names import fold
 from fuzzyemo.evaluation.comparison import Comparison
 from fuzzyemo.evaluation.fitting import Model, seeded
-from fuzzyemo.evaluation.folds import Gate
-from fuzzyemo.evaluation.runs import Run, Scheme, score_runs
-from fuzzyemo.evaluation.validation import data_for
+from fuzzyemo.evaluation.focus import focus_position
+from fuzzyemo.evaluation.folds import Gate, make_folds
+from fuzzyemo.evaluation.runs import Run, score_runs
+from fuzzyemo.evaluation.validation import data_for, own_focus
 from fuzzyemo.features.bands import BANDS
 from fuzzyemo.rules.inputs import Table
 
@@ -23,6 +24,7 @@ def evaluate_bands(
     *,
     groups: Any = None,
     sample_weight: Any = None,
+    time: Any = None,
     n_folds: int = 5,
     shuffled: bool = False,
     gate: Gate | None = None,
@@ -38,6 +40,7 @@ def evaluate_bands(
         y: The target.
         groups: Each row's group, whose rows stay in one fold.
         sample_weight: Row weights, for fitting and for the scores.
+        time: Each row's date or time, for folds that train on the past.
         n_folds: The number of folds.
         shuffled: Ignore the groups, for the optimistic score.
         gate: A gate of `fuzzyemo.features`, which narrows each fold.
@@ -57,10 +60,16 @@ def evaluate_bands(
         >>> evaluate_bands(GaussianNB(), X, noise[:, 0] > 0, groups=np.arange(40) // 8)
         <Comparison: alpha, beta>
     """
-    data = data_for(model, X, y, groups, sample_weight, table, shuffled=shuffled, gate=gate)
-    columns = band_columns(data.X)
-    folds, copy = Scheme(n_folds, random_state, gate).folds(data), seeded(model, random_state)
-    runs = {band: Run(copy, replace(data, X=data.X[own]), folds) for band, own in columns.items()}
+    parts = {"groups": groups, "sample_weight": sample_weight, "time": time, "table": table}
+    data = data_for(model, X, y, shuffled=shuffled, gate=gate, **parts)
+    folds, focus = (
+        make_folds(data, n_folds, random_state, gate),
+        focus_position(data, own_focus(model)),
+    )
+    runs = {
+        band: Run(seeded(model, random_state), replace(data, X=data.X[own]), folds, focus)
+        for band, own in band_columns(data.X).items()
+    }
     return Comparison(score_runs(runs, n_jobs), {})
 
 

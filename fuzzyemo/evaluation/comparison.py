@@ -6,13 +6,14 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
-from fuzzyemo.common.errors import FuzzyEmoError
+from fuzzyemo.common.errors import FuzzyEmoError, note
 from fuzzyemo.common.files import StrPath
-from fuzzyemo.common.names import find, suggestion
+from fuzzyemo.common.names import find, listing, suggestion
 from fuzzyemo.companions.networks.granger_resnet import check_resnet_inputs
+from fuzzyemo.datasets.checked import checked_table
 from fuzzyemo.evaluation.fitting import Model, note_unweighted, seeded
+from fuzzyemo.evaluation.focus import focus_position
 from fuzzyemo.evaluation.folds import make_folds
-from fuzzyemo.evaluation.labelled import labelled
 from fuzzyemo.evaluation.references import (
     ModelOptions,
     deep_models,
@@ -22,8 +23,9 @@ from fuzzyemo.evaluation.references import (
 )
 from fuzzyemo.evaluation.runs import Run, score_runs
 from fuzzyemo.evaluation.text import comparison_text
-from fuzzyemo.evaluation.validation import is_numeric, needed_columns, note_ungrouped_windows
+from fuzzyemo.evaluation.validation import check_windows, is_numeric, needed_columns
 from fuzzyemo.rules.inputs import Table, as_frame
+from fuzzyemo.rules.rule import Label
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -37,7 +39,7 @@ class Comparison:
 
     Attributes:
         scores: Each model's `Evaluation` or `RegressionEvaluation`, by name.
-        optimistic_shuffled: With groups, the same on shuffled folds; else empty.
+        optimistic_shuffled: With groups or time, the same on shuffled folds; else empty.
 
     Examples:
         >>> from sklearn.datasets import load_iris
@@ -54,13 +56,6 @@ class Comparison:
 
         Returns:
             Each model's scores under "models", and what the groups are under "held_out".
-
-        Examples:
-            >>> from sklearn.datasets import load_iris
-            >>> from fuzzyemo import compare
-            >>> result = compare(*load_iris(return_X_y=True), models=["tree"], n_folds=2)
-            >>> list(result.to_dict()["models"])
-            ['tree']
         """
         models = {
             name: {**result.to_dict(), "fit_seconds": result.fit_seconds}
@@ -75,13 +70,6 @@ class Comparison:
 
         Returns:
             A row for each model. With groups, a last column has the main score on shuffled folds.
-
-        Examples:
-            >>> from sklearn.datasets import load_iris
-            >>> from fuzzyemo import compare
-            >>> result = compare(*load_iris(return_X_y=True), models=["tree", "1-nn"], n_folds=2)
-            >>> list(result.to_frame().index)
-            ['tree', '1-nn']
         """
         frame = pd.DataFrame([each.to_frame().iloc[0].to_dict() for each in self.scores.values()])
         frame.index = pd.Index(self.scores, name="model")
@@ -98,13 +86,6 @@ class Comparison:
 
         Returns:
             The Axes.
-
-        Examples:
-            >>> from sklearn.datasets import load_iris
-            >>> from fuzzyemo import compare
-            >>> result = compare(*load_iris(return_X_y=True), models=["tree"], n_folds=2)
-            >>> result.plot("scores.svg").get_title()
-            '150 rows, 3 classes; 2 stratified folds'
         """
         from fuzzyemo.evaluation.plot import plot_scores
 
@@ -125,8 +106,12 @@ def compare(
     regression: bool = False,
     groups: Any = None,
     sample_weight: Any = None,
+    time: Any = None,
     table: pd.DataFrame | None = None,
+    focus: Label | None = None,
     n_folds: int = 5,
+    class_weight: str | None = None,
+    max_rules: int | None = None,
     monotonic: Mapping[str, Any] | None = None,
     ordered: Mapping[str, Sequence[Any]] | None = None,
     missing_codes: Mapping[str, Sequence[float]] | None = None,
@@ -148,8 +133,12 @@ def compare(
         regression: Whether the target is a number. A regressor among `models` implies it.
         groups: Each row's group, whose rows stay in one fold.
         sample_weight: Row weights, for fitting and for the scores.
+        time: Each row's date or time, for folds that train on the past.
         table: The whole window table that `X` comes from, which tells people and trials.
+        focus: The class of interest, as in `evaluate`.
         n_folds: The number of folds.
+        class_weight: "balanced" gives all classes equal weight, in each named model that can.
+        max_rules: At most this many rules, for the models rules, paper and fusion-rules.
         monotonic: As in `FuzzyRuleClassifier`, for the models rules and fusion-rules.
         ordered: The levels of scales, lowest first, for the same models.
         missing_codes: Numbers that mean a missing value, by column, for all models.
@@ -160,7 +149,7 @@ def compare(
         n_jobs: Worker processes; -1 for one a core.
 
     Returns:
-        Each model's scores; with groups, also those on shuffled folds.
+        Each model's scores; with groups or time, also those on shuffled folds.
 
     Examples:
         >>> from sklearn.datasets import load_iris
@@ -176,17 +165,31 @@ def compare(
     knowledge = {k: v for k, v in {"monotonic": monotonic, "ordered": ordered}.items() if v}
     needed = needed_columns(own.values(), frame, groups)
     needed += [find(str(name), frame.columns) for each in knowledge.values() for name in each]
-    data = labelled(
-        frame, y, groups, sample_weight, table=table, regression=regression, needed=needed
+    data = checked_table(
+        frame,
+        y,
+        groups,
+        sample_weight,
+        time=time,
+        table=table,
+        regression=regression,
+        needed=needed,
     )
-    note_ungrouped_windows(data)
-    options = ModelOptions(random_state, epochs, weights, regression, knowledge)
+    check_windows(data)
+    position = focus_position(data, focus)
+    options = ModelOptions(random_state, epochs, weights, regression, knowledge, max_rules)
     chosen = _built(_titled(models, data.X, regression, deep), data.X, options)
+    if class_weight is not None:
+        _balance({t: m for t, m in chosen.items() if t not in own}, class_weight, regression)
     note_unweighted(chosen, data)
-    schemes = {"scores": data} | ({} if data.groups is None else {"shuffled": data.shuffled()})
+    schemes = {"scores": data}
+    if data.groups is not None and data.shuffled().scaling_problem():
+        note("There are no shuffled scores: they would split people who were scaled as a whole.")
+    elif data.groups is not None or data.time is not None:
+        schemes["shuffled"] = data.shuffled()
     folds = {scheme: make_folds(rows, n_folds, random_state) for scheme, rows in schemes.items()}
     runs = {
-        (scheme, title): Run(seeded(model, random_state), rows, folds[scheme])
+        (scheme, title): Run(seeded(model, random_state), rows, folds[scheme], position)
         for title, model in chosen.items()
         for scheme, rows in schemes.items()
     }
@@ -195,6 +198,21 @@ def compare(
         {title: results["scores", title] for title in chosen},
         {title: results["shuffled", title] for title in chosen if "shuffled" in schemes},
     )
+
+
+def _balance(models: dict[str, Model], class_weight: str, regression: bool) -> None:
+    """Set `class_weight` in the models that have it, and name the others."""
+    if class_weight != "balanced":
+        raise FuzzyEmoError(f"class_weight is {class_weight!r}. Use None or 'balanced'.")
+    if regression:
+        raise FuzzyEmoError("`class_weight='balanced'` is for classes, not for `regression`.")
+    unable = []
+    for title, model in models.items():
+        names = [name for name in model.get_params() if name.endswith("class_weight")]
+        model.set_params(**dict.fromkeys(names, class_weight))
+        unable += [] if names else [title]
+    if unable:
+        note(f"Fitted without class weights, which they cannot take: {listing(unable)}.")
 
 
 def _without_codes(frame: pd.DataFrame, codes: Mapping[str, Sequence[float]]) -> pd.DataFrame:

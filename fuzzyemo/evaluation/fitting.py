@@ -1,24 +1,28 @@
-"""One model on one fold: fit it on the training rows, and answer the held-out ones."""
+"""One model on one fold: fit it on the training rows, and predict the held-out ones."""
 
 import time
 import warnings
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
+from itertools import product
 from typing import Any
 
 import numpy as np
 import pandas as pd
+from sklearn import config_context
 from sklearn.base import clone
+from sklearn.metrics import get_scorer
 from sklearn.model_selection import GridSearchCV, RandomizedSearchCV
 from sklearn.pipeline import Pipeline
+from sklearn.utils.metadata_routing import get_routing_for_object
 from sklearn.utils.validation import has_fit_parameter
 
 from fuzzyemo.common.arrays import Array, Bools, Floats
 from fuzzyemo.common.errors import AdviceWarning, FuzzyEmoWarning, located, note
 from fuzzyemo.common.names import listing
+from fuzzyemo.datasets.checked import CheckedTable
 from fuzzyemo.evaluation.folds import Fold
-from fuzzyemo.evaluation.labelled import Labelled
 from fuzzyemo.evaluation.sizes import model_size
 
 # Any scikit-learn classifier or regressor.
@@ -30,19 +34,22 @@ _PLACE = "in a training fold"
 @dataclass(frozen=True)
 class FoldTask:
     model: Model
-    data: Labelled
+    data: CheckedTable
     fold: Fold
+    # Whether scikit-learn's metadata routing is on.
+    routing: bool
 
 
 @dataclass(frozen=True)
-class Answers:
-    """What a fitted model says of the held-out rows. Classes are positions in the data's."""
+class Predictions:
+    """A fitted model's predictions for the held-out rows. Classes are positions in the data's."""
 
     predicted: Array
     probabilities: Floats | None
     covered: Bools | None
     size: dict[str, int]
     fit_seconds: float
+    exploratory: bool = False
 
 
 def seeded(model: Model, random_state: int) -> Model:
@@ -56,31 +63,54 @@ def seeded(model: Model, random_state: int) -> Model:
     return copy.set_params(**dict.fromkeys(unseeded, random_state))
 
 
-def answer_fold(task: FoldTask) -> Answers:
+def predict_fold(task: FoldTask) -> Predictions:
     data, train, test = task.data, task.fold.train, task.fold.test
     if len(seen := np.unique(data.target[train])) == 1:
-        # Most models refuse a single class or value, and there is only one thing to say.
+        # Most models refuse a single class or value, so it is predicted without one.
         predicted = np.full(len(test), seen[0])
         certain = None if data.regression else np.eye(len(data.classes))[predicted]
-        return Answers(predicted, certain, None, {}, 0.0)
+        return Predictions(predicted, certain, None, {}, 0.0)
     model = clone(task.model)
-    extras = {
-        argument: values[train]
-        for name, values in (("groups", data.groups), ("sample_weight", data.weights))
-        if values is not None
-        for argument in _fit_arguments(model, name)
-    }
+    given = {"groups": data.groups, "sample_weight": data.weights}
+    extras = {name: values[train] for name, values in given.items() if values is not None}
     start = time.process_time()
-    with _said_of_a_fold():
-        model.fit(data.X.iloc[train], data.y[train], **extras)
+    with _fold_messages():
+        _fit(model, data.X.iloc[train], data.y[train], extras, task.routing)
     seconds = time.process_time() - start
     held_out = data.X.iloc[test]
     predicted, probabilities = _predictions(model, held_out, data)
-    size = model_size(_last_step(model))
-    return Answers(predicted, probabilities, _covered(model, held_out), size, seconds)
+    last = _last_step(model)
+    covered, exploratory = _covered(model, held_out), bool(getattr(last, "explore", False))
+    return Predictions(predicted, probabilities, covered, model_size(last), seconds, exploratory)
 
 
-def _predictions(model: Model, X: pd.DataFrame, data: Labelled) -> tuple[Array, Floats | None]:
+def _fit(model: Model, X: pd.DataFrame, y: Array, extras: dict[str, Array], routing: bool) -> None:
+    """Fit, and hand the groups and weights in `extras` to every part that can use them."""
+    parts = [part for part in model.get_params().values() if hasattr(part, "get_params")]
+    searches = [part for part in (model, *parts) if hasattr(part, "cv") and parts]
+    # Without routing, a search gives the groups to its splitter alone.
+    hidden = searches and "groups" in extras and any(_takes(part, "groups") for part in parts)
+    if not (hidden or (routing and parts)):
+        named = {each: extras[name] for name in extras for each in _fit_arguments(model, name)}
+        model.fit(X, y, **named)
+        return
+    with config_context(enable_metadata_routing=True):
+        for part, method, name in product(parts, ("fit", "score"), extras):
+            requests = getattr(getattr(get_routing_for_object(part), method, None), "requests", {})
+            if name in requests and requests[name] is None:
+                getattr(part, f"set_{method}_request")(**{name: True})
+        for search in searches if "sample_weight" in extras else ():
+            if isinstance(getattr(search, "scoring", None), str):
+                search.scoring = get_scorer(search.scoring).set_score_request(sample_weight=True)
+        wanted = get_routing_for_object(model).consumes("fit", extras)
+        model.fit(X, y, **{name: extras[name] for name in wanted})
+
+
+def _takes(model: Model, name: str) -> bool:
+    return hasattr(model, "fit") and bool(has_fit_parameter(model, name))
+
+
+def _predictions(model: Model, X: pd.DataFrame, data: CheckedTable) -> tuple[Array, Floats | None]:
     said = np.ravel(model.predict(X))
     if data.regression:
         return said.astype(float), None
@@ -91,20 +121,20 @@ def _predictions(model: Model, X: pd.DataFrame, data: Labelled) -> tuple[Array, 
     return classes.get_indexer(pd.Index(said)), probabilities
 
 
-def note_unweighted(models: Mapping[str, Model], data: Labelled) -> None:
+def note_unweighted(models: Mapping[str, Model], data: CheckedTable) -> None:
     """Name the models that cannot learn from the rows' weights."""
-    deaf = [
+    unweighted = [
         title
         for title, model in models.items()
         if data.weights is not None and not _fit_arguments(_last_step(model), "sample_weight")
     ]
-    if deaf:
-        note(f"Fitted without the row weights, which they cannot take: {listing(deaf)}.")
+    if unweighted:
+        note(f"Fitted without the row weights, which they cannot take: {listing(unweighted)}.")
 
 
 @contextmanager
-def _said_of_a_fold() -> Iterator[None]:
-    """A column that is constant in one fold, say, need not be so in the table."""
+def _fold_messages() -> Iterator[None]:
+    """Mark notes and errors as those of a training fold: they need not hold for the table."""
     with located(_PLACE), warnings.catch_warnings(record=True) as caught:
         yield
     for each in caught:
@@ -122,7 +152,7 @@ def _fit_arguments(model: Model, name: str) -> list[str]:
         return [f"{title}__{each}" for title, step in steps for each in _fit_arguments(step, name)]
     if isinstance(model, GridSearchCV | RandomizedSearchCV):
         return [name] if name == "groups" else _fit_arguments(model.estimator, name)
-    return [name] if has_fit_parameter(model, name) else []
+    return [name] if _takes(model, name) else []
 
 
 def _last_step(model: Model) -> Model:

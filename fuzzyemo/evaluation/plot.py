@@ -1,12 +1,11 @@
-"""The picture of a comparison."""
+"""The plots of scores: calibration, and several models side by side."""
 
 from collections.abc import Mapping
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
 from fuzzyemo.common.files import StrPath
-from fuzzyemo.evaluation.text import folds_text, size_text
-from fuzzyemo.plot.files import plot_format as plot_format
+from fuzzyemo.evaluation.text import folds_text, held_out_title, size_text
 from fuzzyemo.plot.files import save
 
 if TYPE_CHECKING:
@@ -22,6 +21,15 @@ def plot_scores(
     return draw(ax) if path is None else save(path, draw, ax)
 
 
+def plot_calibration(result: Any, path: StrPath | None = None, ax: "Axes | None" = None) -> "Axes":
+    from fuzzyemo.plot.calibration import calibration
+
+    def draw(ax: "Axes | None") -> "Axes":
+        return calibration(result, ax=ax)
+
+    return draw(ax) if path is None else save(path, draw, ax)
+
+
 def _draw(scores: Results, shuffled: Results, ax: "Axes | None") -> "Axes":
     from fuzzyemo.plot.comparison import Scores, model_scores
 
@@ -31,7 +39,7 @@ def _draw(scores: Results, shuffled: Results, ax: "Axes | None") -> "Axes":
     else:
         field, measure = "balanced_accuracy", "balanced accuracy"
         baseline = "chance", 1 / len(first.classes)
-    named = {"whole groups held out": scores, "shuffled (optimistic)": shuffled}
+    named = {held_out_title(first): scores, "shuffled (optimistic)": shuffled}
     series = [
         Scores(
             name, *([getattr(r, key) for r in results.values()] for key in (field, f"{field}_sd"))

@@ -43,6 +43,7 @@ class ModelOptions:
     regression: bool = False
     # What the user knows about the columns, as arguments of the miner.
     knowledge: dict[str, Any] = field(default_factory=dict)
+    max_rules: int | None = None
 
     @property
     def training(self) -> dict[str, Any]:
@@ -80,11 +81,15 @@ def named_model(name: str, options: ModelOptions) -> Model:
 
 def _rules(options: ModelOptions) -> Model:
     miner = mining.FuzzyRuleRegressor if options.regression else mining.FuzzyRuleClassifier
-    return miner(random_state=options.random_state, **options.knowledge)
+    return miner(
+        max_rules=options.max_rules, random_state=options.random_state, **options.knowledge
+    )
 
 
 def _paper(options: ModelOptions) -> Model:
-    return mining.FuzzyRuleClassifier(preset="paper", random_state=options.random_state)
+    return mining.FuzzyRuleClassifier(
+        preset="paper", max_rules=options.max_rules, random_state=options.random_state
+    )
 
 
 def _encoded(model: Model) -> Model:
@@ -107,7 +112,7 @@ _CLASSIFIERS: dict[str, Callable[[ModelOptions], Model]] = {
     "logistic": lambda _: _scaled(LogisticRegression(max_iter=2_000)),
     "forest": lambda _: _encoded(RandomForestClassifier()),
     "1-nn": lambda _: _scaled(KNeighborsClassifier(n_neighbors=1)),
-    # Without a bound, the solver can circle for hours on a table with far outliers.
+    # Without a bound, the solver can run for hours on a table with far outliers.
     "cubic-svm": lambda _: _scaled(SVC(kernel="poly", degree=3, coef0=1, max_iter=5_000_000)),
     "cfnn": lambda options: _encoded(ConvolutionalFuzzyClassifier(**options.training)),
     "dgnn": lambda options: _fused(options, _encoded(DeepGradientClassifier(**options.training))),

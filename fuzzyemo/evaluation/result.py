@@ -1,13 +1,17 @@
 """The scores of one model over the folds of one table."""
 
 from dataclasses import asdict, dataclass, field, fields
-from typing import Any, ClassVar
+from typing import TYPE_CHECKING, Any, ClassVar
 
 import pandas as pd
 
 from fuzzyemo.common.errors import FuzzyEmoError
+from fuzzyemo.common.files import StrPath
 from fuzzyemo.common.names import suggestion
 from fuzzyemo.rules.rule import Label
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 SIGNIFICANCE = 0.05
 
@@ -38,6 +42,12 @@ class Scores:
     permutations: int = 0
     p_value: float | None = None
     decision_seconds: float | None = None
+    time_ordered: bool = False
+    exploratory: bool = False
+    training_data: bool | None = None
+    calibration_slope: float | None = None
+    calibration: list[dict[str, Any]] | None = None
+    intervals: dict[str, list[float]] | None = None
 
     @property
     def covered_rows(self) -> float | None:
@@ -56,13 +66,6 @@ class Scores:
 
         Returns:
             The attributes by name, as `evaluate --json` prints them.
-
-        Examples:
-            >>> from sklearn.datasets import load_iris
-            >>> from sklearn.naive_bayes import GaussianNB
-            >>> from fuzzyemo import evaluate
-            >>> evaluate(GaussianNB(), *load_iris(return_X_y=True)).to_dict()["rows"]
-            150
         """
         values = asdict(self)
         shared = {each.name: values.pop(each.name) for each in fields(Scores)}
@@ -79,14 +82,6 @@ class Scores:
 
         Returns:
             A column for each score.
-
-        Examples:
-            >>> from sklearn.datasets import load_iris
-            >>> from sklearn.naive_bayes import GaussianNB
-            >>> from fuzzyemo import evaluate
-            >>> result = evaluate(GaussianNB(), *load_iris(return_X_y=True))
-            >>> list(result.to_frame("class"))
-            ['rows', 'recall', 'precision', 'f1', 'auc']
         """
         values = self.to_dict()
         if by is None:
@@ -105,6 +100,20 @@ class Scores:
         if by == "class":
             frame.insert(0, "rows", [sum(row) for row in values["confusion"]])
         return frame
+
+    def plot(self, path: StrPath | None = None, *, ax: "Axes | None" = None) -> "Axes":
+        """Draw the calibration: what was observed over what was predicted, in up to 10 bins.
+
+        Args:
+            path: A PNG, SVG or PDF file to write.
+            ax: The Axes to draw on. By default, those of a new figure.
+
+        Returns:
+            The Axes.
+        """
+        from fuzzyemo.evaluation.plot import plot_calibration
+
+        return plot_calibration(self, path, ax)
 
     def __str__(self) -> str:
         from fuzzyemo.evaluation.text import evaluation_text
@@ -125,18 +134,28 @@ class Evaluation(Scores):
         fold_accuracy, fold_balanced_accuracy: Each fold's own.
         majority_baseline: The share of the largest class.
         f1, auc, one_against_rest_accuracy: Means over the classes, each against the rest.
+        focus: The class of interest; None for three classes or more, unless one is named.
+        sensitivity, specificity, ppv, npv: Its scores against the rest; the last two are the
+            positive and negative predictive values.
+        brier: The mean squared error of the probabilities; summed over the classes, if over two.
+        calibration_slope: The logistic slope of `focus` on its predicted log odds, or else of the
+            predicted class. 1 is ideal, and less means that the probabilities are too extreme.
+        calibration: The bins of `plot`, each with rows, predicted, observed and interval.
+        intervals: The 95% limits of the main scores by name; by group, where there are groups.
         classes: The labels, in the order of the lists by class.
         class_recall, class_precision, class_f1, class_auc: Each class's scores.
         confusion: Counts of rows, with the true classes in its rows.
         rules, conditions, size: The model's size, as a mean over the folds.
         coverage: The share of rows on which a rule fires; better named `covered_rows`.
-        rows, groups, folds: How many there are.
+        rows, groups, folds: How many there are. Saved rules have 0 folds.
         held_out: What the groups are, such as "people".
-        weighted: Whether the rows had weights.
+        weighted, time_ordered: Whether the rows had weights, and whether they had times.
+        exploratory: Whether the rules were mined with `explore`.
+        training_data: For saved rules, whether they were made on this table; None if unknown.
         kept_train, kept_test: The shares of rows that a gate kept.
         group_scores: The rows and scores of each person, or each group.
         chance_limit: The balanced accuracy that chance alone seldom passes.
-        units, unit_name: How many independent trials, people, groups or rows that rests on.
+        units, unit_name: How many independent trials, people, groups, blocks or rows that rests on.
         permutations, p_value: The permutation test of the balanced accuracy, if one was asked for.
         decision_seconds: For windows with a recipe, the span of signal that one decision uses.
         fit_seconds: The median CPU time of one fit.
@@ -168,6 +187,12 @@ class Evaluation(Scores):
     class_f1: list[float | None]
     class_auc: list[float | None]
     confusion: list[list[int]]
+    focus: Label | None = None
+    sensitivity: float | None = None
+    specificity: float | None = None
+    ppv: float | None = None
+    npv: float | None = None
+    brier: float | None = None
 
     def __repr__(self) -> str:
         scores = f"accuracy {self.accuracy:.3f}, balanced accuracy {self.balanced_accuracy:.3f}"
@@ -180,11 +205,14 @@ class RegressionEvaluation(Scores):
 
     Attributes:
         r2, mae, rmse: R², and the mean absolute and root mean squared error in the target's units.
+        bias: The mean of predicted minus true.
+        calibration_slope: The slope of true on predicted values; 1 is ideal.
         r2_sd, mae_sd, rmse_sd: Their standard deviation over the folds.
         fold_r2, fold_mae, fold_rmse: Each fold's own. R² is None where a fold's target is constant.
         baseline_r2, baseline_mae, baseline_rmse: The scores of predicting the training rows' mean.
         rules, conditions, size, coverage, rows, groups, folds, held_out: See `Evaluation`.
         weighted, kept_train, kept_test, group_scores, decision_seconds, fit_seconds: Likewise.
+        calibration, intervals, time_ordered, exploratory, training_data: Likewise.
         chance_limit, units, unit_name, permutations, p_value: Likewise, for R².
 
     Examples:
@@ -210,6 +238,7 @@ class RegressionEvaluation(Scores):
     fold_r2: list[float | None]
     fold_mae: list[float]
     fold_rmse: list[float]
+    bias: float | None = None
 
     def __repr__(self) -> str:
         return f"<RegressionEvaluation: R² {self.r2:.3f}, MAE {self.mae:.4g}>"

@@ -1,4 +1,4 @@
-"""How much a reader would have to read to know a fitted model."""
+"""The size of a fitted model: its rules, leaves, parameters or stored rows."""
 
 from typing import Any
 

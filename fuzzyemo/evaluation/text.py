@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 
+import numpy as np
 from rich.cells import cell_len
 
 from fuzzyemo.common.names import counted, printable
@@ -23,7 +24,7 @@ _MOST_GROUPS_SHOWN = 100
 
 def evaluation_text(result: Scores) -> str:
     """All scores of one model."""
-    parts = [folds_text(result), _scores_text(result), _chance_text(result)]
+    parts = [folds_text(result), _scores_text(result), chance_text(result)]
     if isinstance(result, Evaluation):
         parts += [_classes_text(result), _confusion_text(result)]
     return "\n\n".join([*parts, *([_groups_text(result)] if result.group_scores else [])])
@@ -33,6 +34,13 @@ def folds_text(result: Scores) -> str:
     data = counted(result.rows, "weighted row" if result.weighted else "row")
     if isinstance(result, Evaluation):
         data += f", {len(result.classes):,} classes"
+    if not result.folds:
+        groups = f" in {result.groups:,} {result.held_out}" if result.groups else ""
+        source = ", which were made on these rows" if result.training_data else ""
+        return f"{data}{groups}; the saved rules{source}"
+    if result.time_ordered:
+        apart = f", with whole {result.held_out} held out" if result.groups else ""
+        return f"{data}; {counted(result.folds, 'fold')} from the past to the future{apart}"
     if result.groups is None:
         kind = "stratified" if isinstance(result, Evaluation) else "shuffled"
         return f"{data}; {result.folds} {kind} folds"
@@ -55,32 +63,40 @@ def comparison_text(scores: Mapping[str, Scores], shuffled: Mapping[str, Scores]
     first = next(iter(scores.values()))
     titles = [TITLES[name] for name in _main_scores(first)]
     gaps = [""] * (len(titles) - 1)
-    above = ["", f"{first.held_out} held out", *gaps, "shuffled (optimistic)", *gaps, "", ""]
+    above = ["", held_out_title(first), *gaps, "shuffled (optimistic)", *gaps, "", ""]
     rows = [["model", *titles, *(titles if shuffled else []), "size", "fit, s"]]
     for name, result in scores.items():
         beside = score_cells(shuffled[name]) if shuffled else []
         cost = [size_text(result.size), f"{result.fit_seconds:.3f}"]
         rows.append([printable(name), *score_cells(result), *beside, *cost])
     table = aligned([above, *rows] if shuffled else rows, left=set(range(len(rows[0]) - 1)))
+    widest = max(scores.values(), key=lambda each: each.chance_limit)
     return (
-        f"{folds_text(first)}\n\n{table}\n\n{_baseline_text(first)}\n{_limit_text(first)}\n"
+        f"{folds_text(first)}\n\n{table}\n\n{_baseline_text(first)}\n{_limit_text(widest)}\n"
         "± is the standard deviation over folds. Size and CPU time are those of one fold."
     )
 
 
+def held_out_title(result: Scores) -> str:
+    return f"{'the future' if result.time_ordered else result.held_out} held out"
+
+
 def score_cells(result: Scores) -> list[str]:
-    """The main scores, each with its spread."""
+    """The main scores, each with its spread if there are several folds."""
     return [
-        f"{score_text(name, getattr(result, name))} ± {_spread_text(result, name)}"
+        score_text(name, getattr(result, name))
+        + (f" ± {_spread_text(result, name)}" if result.folds > 1 else "")
         for name in _main_scores(result)
     ]
 
 
 def score_text(name: str, value: float | None) -> str:
-    """A share or R² to three decimals, and an error to four digits."""
-    if value is None or name not in ("mae", "rmse"):
+    """A share or R² to three decimals, an error to four digits, and a bias with its sign."""
+    if value is None or name not in ("mae", "rmse", "bias"):
         return _share(value)
-    return f"{value:,.0f}" if 1_000 <= value < 1e12 else f"{value:#.4g}"
+    if name == "bias" and abs(value) < 1_000:
+        return f"{value:+.3g}"
+    return f"{value:,.0f}" if 1_000 <= abs(value) < 1e12 else f"{value:#.4g}"
 
 
 def size_text(size: Mapping[str, float]) -> str:
@@ -88,9 +104,9 @@ def size_text(size: Mapping[str, float]) -> str:
     parts = []
     for unit, count in size.items():
         number = f"{count:,.{0 if count >= 100 else 1}f}"
-        # A mean of exactly 1 keeps its decimal, so that the plural still reads well.
-        number = number if number == "1.0" else number.removesuffix(".0")
-        parts.append(f"{number} {unit.replace('_', ' ')}")
+        number, unit = number.removesuffix(".0"), unit.replace("_", " ")
+        singular = "leaf" if unit == "leaves" else unit.removesuffix("s")
+        parts.append(f"{number} {singular if number == '1' else unit}")
     return ", ".join(parts) or "-"
 
 
@@ -129,38 +145,79 @@ def _mean_score(result: Scores, name: str) -> str:
     return score_text(name, getattr(result, f"baseline_{name}"))
 
 
-def _scores_text(result: Scores) -> str:
-    if isinstance(result, Evaluation):
-        rows = _class_score_rows(result)
-    else:
-        rows = [
-            [TITLES[name], cell, f"the mean as baseline {_mean_score(result, name)}"]
-            for name, cell in zip(_main_scores(result), score_cells(result), strict=True)
-        ]
-    if result.coverage is not None:
-        rows.append(["covered rows", _share(result.coverage), "coverage: a rule fires on them"])
+def score_rows(result: Scores) -> list[list[str]]:
+    """A title, the score, its 95% interval and a remark, for each score that there is."""
+    cells = dict(zip(_main_scores(result), score_cells(result), strict=True))
+    lines = _class_lines(result) if isinstance(result, Evaluation) else _number_lines(result)
+    lines["coverage"] = "covered rows", "coverage: a rule fires on them"
     if result.kept_train < 1 or result.kept_test < 1:
-        rows.append(
-            ["kept by the gate", _share(result.kept_test), f"in training {result.kept_train:.3f}"]
-        )
-    size = f"Size: {size_text(result.size)} on average. " if result.size else ""
-    text = f"{aligned(rows, left={0, 1, 2})}\n\n{size}± is the standard deviation over folds."
-    if result.decision_seconds is not None:
-        text += f"\nOne decision uses {result.decision_seconds:g} s of signal."
-    return text
-
-
-def _class_score_rows(result: Evaluation) -> list[list[str]]:
-    accuracy, balanced = score_cells(result)
-    chance = 1 / sum(recall is not None for recall in result.class_recall)
-    against_rest = _share(result.one_against_rest_accuracy)
+        lines["kept_test"] = "kept by the gate", f"in training {result.kept_train:.3f}"
     return [
-        ["accuracy", accuracy, f"majority baseline {result.majority_baseline:.3f}"],
-        ["balanced accuracy", balanced, f"chance {chance:.3f}"],
-        ["F1", _share(result.f1), "mean over classes"],
-        ["AUC", _share(result.auc), "mean over classes"],
-        ["one-against-rest accuracy", against_rest, "eq. 9 of Sedehi et al."],
+        [
+            title,
+            cells.get(name) or score_text(name, getattr(result, name)),
+            " to ".join(score_text(name, each) for each in (result.intervals or {}).get(name, ())),
+            remark,
+        ]
+        for name, (title, remark) in lines.items()
+        if getattr(result, name) is not None
     ]
+
+
+def _scores_text(result: Scores) -> str:
+    table = aligned([["", "score", "95% interval", ""], *score_rows(result)], left={0, 1, 2, 3})
+    remarks = []
+    if isinstance(result, Evaluation) and result.focus is not None:
+        name = printable(value_text(result.focus))
+        remarks.append(f"The class of interest is {name}.")
+    if result.size:
+        remarks.append(f"Size: {size_text(result.size)}{' on average' * bool(result.folds)}.")
+    if result.folds > 1:
+        remarks.append("± is the standard deviation over folds.")
+    if result.groups or result.time_ordered:
+        remarks.append(f"Intervals are by {result.held_out or 'periods of time'}.")
+    if result.decision_seconds is not None:
+        remarks.append(f"One decision uses {result.decision_seconds:g} s of signal.")
+    if result.exploratory:
+        remarks.append("The rules are exploratory: mined without ruling out chance.")
+    return "\n".join([table, "", *remarks])
+
+
+def _number_lines(result: Scores) -> dict[str, tuple[str, str]]:
+    return {
+        **{
+            name: (TITLES[name], f"the mean as baseline {_mean_score(result, name)}")
+            for name in _main_scores(result)
+        },
+        "bias": ("bias", "the mean of predicted − true"),
+        "calibration_slope": (
+            "calibration slope",
+            "1 is ideal; under 1, predictions are too extreme",
+        ),
+    }
+
+
+def _class_lines(result: Evaluation) -> dict[str, tuple[str, str]]:
+    chance = 1 / sum(recall is not None for recall in result.class_recall)
+    focus = "" if result.focus is None else printable(value_text(result.focus))
+    # What always giving the classes' shares would score.
+    shares = np.sum(result.confusion, axis=1) / result.rows
+    brier = (1 - shares @ shares) / (2 if len(shares) == 2 else 1)
+    lines = {
+        "accuracy": ("accuracy", f"majority baseline {result.majority_baseline:.3f}"),
+        "balanced_accuracy": ("balanced accuracy", f"chance {chance:.3f}"),
+        "sensitivity": ("sensitivity", f"the share of {focus} that is found"),
+        "specificity": ("specificity", f"the share of the rest that is not called {focus}"),
+        "ppv": ("positive predictive value", f"right when it says {focus}"),
+        "npv": ("negative predictive value", f"right when it does not say {focus}"),
+        "f1": ("F1", "mean over classes"),
+        "auc": ("AUC", "chance 0.500" if len(shares) == 2 else "mean over classes"),
+        "brier": ("Brier score", "0 is ideal" + f"; guessing {brier:.3f}" * (not result.weighted)),
+        "calibration_slope": ("calibration slope", "1 is ideal; under 1, it is too sure"),
+    }
+    if len(shares) > 2:
+        lines["one_against_rest_accuracy"] = "one-against-rest accuracy", "eq. 9 of Sedehi et al."
+    return lines
 
 
 def _tested_score(result: Scores) -> str:
@@ -168,13 +225,18 @@ def _tested_score(result: Scores) -> str:
 
 
 def _limit_text(result: Scores) -> str:
-    return (
-        f"With {result.units:,} {result.unit_name}, {_tested_score(result)} up to "
-        f"{result.chance_limit:.3f} can be luck."
-    )
+    units = f"{result.units:,} {result.unit_name}"
+    if result.groups and result.unit_name in ("rows", "blocks"):
+        units += f" in {counted(result.groups, 'group')}"
+    return f"With {units}, {_tested_score(result)} up to {result.chance_limit:.3f} can be luck."
 
 
-def _chance_text(result: Scores) -> str:
+def chance_text(result: Scores) -> str:
+    """Whether the score beats guessing, and on what evidence."""
+    if result.training_data:
+        return "On the rows that the rules were made on, no score shows that they beat guessing."
+    if isinstance(result, Evaluation) and sum(map(any, result.confusion)) < 2:
+        return "All rows are of one class, so the score cannot be set against guessing."
     verdict = "is within the noise of chance" if result.within_chance else "beats guessing"
     evidence = _limit_text(result)
     if result.p_value is not None:

@@ -7,8 +7,8 @@ from sklearn.base import BaseEstimator, ClassifierMixin
 from sklearn.linear_model import LinearRegression
 
 from fuzzyemo import FuzzyEmoError, FuzzyEmoWarning, evaluate
-from fuzzyemo.evaluation.chance import independent_units
-from fuzzyemo.evaluation.labelled import labelled
+from fuzzyemo.datasets.checked import checked_table
+from fuzzyemo.evaluation.chance import independent_units, permuted_target
 from tests.evaluation.tables import blobs, features, windows
 
 pytestmark = pytest.mark.filterwarnings("ignore::fuzzyemo.FuzzyEmoWarning")
@@ -34,12 +34,12 @@ def scored(table, **options):
 
 
 def permuted(data, seed):
-    return independent_units(data).permuted(data.target, np.random.default_rng(seed))
+    return permuted_target(data, independent_units(data), np.random.default_rng(seed))
 
 
 def test_whole_trials_are_permuted_within_each_person():
     table = windows(people=4, trials=8).sample(frac=0.8, random_state=0)
-    data = labelled(table.drop(columns="label"), table["label"])
+    data = checked_table(table.drop(columns="label"), table["label"])
     before = table.assign(y=data.target).groupby(["subject", "trial"])["y"].first()
     for seed in range(5):
         after = table.assign(y=permuted(data, seed)).groupby(["subject", "trial"])["y"]
@@ -50,7 +50,7 @@ def test_whole_trials_are_permuted_within_each_person():
 
 def test_people_with_one_label_each_are_permuted_whole():
     table = windows(people=8)
-    data = labelled(features(table), table["subject"] < "s4", table=table)
+    data = checked_table(features(table), table["subject"] < "s4", table=table)
     labels = pd.Series(permuted(data, 1)).groupby(table["subject"])
     assert (independent_units(data).name, labels.nunique().max()) == ("people", 1)
     assert labels.first().sum() == 4
@@ -60,9 +60,9 @@ def test_people_with_one_label_each_are_permuted_whole():
 def test_other_tables_are_permuted_by_groups_or_by_rows_within_them():
     X, y = blobs()
     site = np.arange(90) // 9
-    assert independent_units(labelled(X, site % 2, site)).name == "groups"
-    data = labelled(X, y, site)
-    assert independent_units(data).name == independent_units(labelled(X, y)).name == "rows"
+    assert independent_units(checked_table(X, site % 2, site)).name == "groups"
+    data = checked_table(X, y, site)
+    assert independent_units(data).name == independent_units(checked_table(X, y)).name == "rows"
     assert pd.crosstab(site, permuted(data, 0)).eq(3).all(axis=None)
     assert (permuted(data, 0) != data.target).any()
 
@@ -88,7 +88,8 @@ def test_a_real_effect_gets_the_smallest_p_value_with_any_number_of_workers():
 
 
 def test_chance_is_judged_by_trials_and_not_by_windows():
-    short, long = (scored(windows(trials=10, length=length)) for length in (2, 50))
+    tables = [windows(people=1, trials=40, length=length) for length in (2, 50)]
+    short, long = (scored(table, groups=table[["subject", "trial"]]) for table in tables)
     assert short.chance_limit == pytest.approx(long.chance_limit)
     assert long.chance_limit == pytest.approx(0.5 + 1.96 * 0.5 / 40**0.5)
     assert "within the noise of chance. With 40 trials" in str(long)
