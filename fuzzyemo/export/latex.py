@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator, Sequence
 
-from fuzzyemo.export.wording import credit_lines, footer_text
+from fuzzyemo.export.wording import footer_text
 from fuzzyemo.rules import Rule, RuleBase
 from fuzzyemo.rules.layout import figure_columns, in_page_order, opening_paragraphs
 from fuzzyemo.rules.text import (
@@ -44,11 +44,11 @@ def latex_table(rules: RuleBase) -> str:
         for rule in in_page_order(rules)
     ]
     entries = [(escaped(word(name)), escaped(terms)) for name, terms in legend(rules).items()]
-    caption = " ".join([*opening_paragraphs(rules), *footer_text(rules), *credit_lines(rules)])
+    caption, note = " ".join(opening_paragraphs(rules)), " ".join(footer_text(rules))
     lines = [
         r"% Needs \usepackage{booktabs,tabularx}, and \usepackage[T1]{fontenc} under pdfLaTeX.",
         "% Names outside the Latin script need XeLaTeX or LuaLaTeX, and a font that has them.",
-        *_floats(caption, f"r{_WRAPPED}{'r' * len(columns)}", header, body),
+        *_floats(caption, f"r{_WRAPPED}{'r' * len(columns)}", header, body, note),
         "",
         *_floats(legend_heading(rules), f"l{_WRAPPED}", ("Variable", "Terms"), entries),
     ]
@@ -65,27 +65,22 @@ def _sentence(rule: Rule) -> str:
 
 
 def _floats(
-    caption: str, columns: str, header: Sequence[str], rows: Sequence[Sequence[str]]
+    caption: str, columns: str, header: Sequence[str], rows: Sequence[Sequence[str]], note: str = ""
 ) -> Iterator[str]:
-    """A float cannot cross pages, so a long table goes on in further ones."""
+    """A float cannot cross pages, so a long table goes on in further ones. The last has `note`."""
     for start in range(0, max(len(rows), 1), _ROWS_A_PAGE):
-        part = rows[start : start + _ROWS_A_PAGE]
-        yield from _float("Continued." if start else caption, columns, header, part)
-
-
-def _float(
-    caption: str, columns: str, header: Sequence[str], rows: Sequence[Sequence[str]]
-) -> list[str]:
-    return [
-        r"\begin{table}",
-        rf"\caption{{{escaped(caption)}}}",
-        r"\small",
-        rf"\begin{{tabularx}}{{\linewidth}}{{{columns}}}",
-        r"\toprule",
-        " & ".join(header) + r" \\",
-        r"\midrule",
-        *(" & ".join(row) + r" \\" for row in rows),
-        r"\bottomrule",
-        r"\end{tabularx}",
-        r"\end{table}",
-    ]
+        yield from [
+            r"\begin{table}",
+            rf"\caption{{{escaped('Continued.' if start else caption)}}}",
+            r"\small",
+            rf"\begin{{tabularx}}{{\linewidth}}{{{columns}}}",
+            r"\toprule",
+            " & ".join(header) + r" \\",
+            r"\midrule",
+            *(" & ".join(row) + r" \\" for row in rows[start : start + _ROWS_A_PAGE]),
+            r"\bottomrule",
+            r"\end{tabularx}",
+        ]
+        if note and start + _ROWS_A_PAGE >= len(rows):
+            yield rf"\par\smallskip\footnotesize {escaped(note)}"
+        yield r"\end{table}"

@@ -37,7 +37,7 @@ _LOW_END = (-2e170, -1e170)
 
 @dataclass(frozen=True)
 class Shape:
-    """An open shoulder has infinite corners."""
+    """A named trapezoid. An open shoulder has infinite corners."""
 
     name: str
     corners: Corners
@@ -60,9 +60,9 @@ class Input:
 
 @dataclass(frozen=True)
 class FlatRule:
-    """`runs` has one shape for each input that the rule names; `output` is its class's position.
+    """A rule with one trapezoid, in `runs`, for each input that it names.
 
-    For a numeric target, `weight` is the signed effect.
+    `output` is its class's position. For a numeric target, `weight` is the signed effect.
     """
 
     runs: dict[str, Run]
@@ -111,7 +111,7 @@ def sugeno_system(rules: RuleBase) -> System:
 
 
 def require_rules(rules: RuleBase) -> None:
-    """Stop where another engine would have nothing to run, and say what it cannot know."""
+    """Refuse rules that another engine cannot run, and note the missing codes that it ignores."""
     require_peaks(rules)
     if not rules.rules:
         raise FuzzyEmoError("there are no rules to export. Add one.")
@@ -134,7 +134,7 @@ def _span(rules: RuleBase) -> tuple[float, float]:
 
 
 def _flat_rules(rules: RuleBase) -> Iterator[FlatRule]:
-    """Categories that are not neighbours take a rule each; only one of those can fire."""
+    """Split each rule into one for each run of neighbouring codes. At most one of them fires."""
     choices = {rule: [_runs(rules, each) for each in rule.conditions] for rule in rules.rules}
     count = sum(math.prod(map(len, runs)) for runs in choices.values())
     if count > MAX_RULES:
@@ -164,7 +164,7 @@ def _base_rules(rules: RuleBase) -> Iterator[FlatRule]:
 def _runs(rules: RuleBase, condition: Condition) -> list[Run]:
     variable = rules.variable(condition.variable)
     positions = variable.positions(condition.terms)
-    # The code for a blank is no neighbour of the highest numbers.
+    # On a number, the missing term is a shape of its own, never part of a run.
     apart = len(variable.peaks) if variable.peaks else None
     groups = (
         list(run)

@@ -18,6 +18,7 @@ from fuzzyemo.rules.rule import Label, value_text
 from fuzzyemo.rules.rule_base import RulesLike, as_rule_base, output_of
 from fuzzyemo.rules.text import (
     exploratory_text,
+    figures_text,
     legend,
     legend_heading,
     number,
@@ -81,7 +82,6 @@ def _markdown(rules: RuleBase) -> str:
         *map(escaped, footer_text(rules)),
         escaped(legend_heading(rules)),
         table(["variable", "terms"], ["---", "---"], *entries),
-        *map(escaped, credit_lines(rules)),
     ]
     return "\n\n".join(blocks)
 
@@ -98,12 +98,15 @@ def _csv(rules: RuleBase) -> str:
     )
     measured = any(rule.figures for rule in rules.rules)
     keys = [f"training_{key}" for key in figure_keys(rules.regression) if measured]
+    keys += ["figures"] * measured
     rows = [["id", "rule", *outcome, "legend", *(["source"] * len(credit)), *keys, *remarks]]
     for rule in rules.rules:
         terms = "; ".join(legends[condition.variable] for condition in rule.conditions)
         label = printable(value_text(rule.then))
         weights = number(rule.effect), number(rules.base_weights[output_of(rules, rule)])
-        figures = [*map(number, astuple(rule.figures))] if rule.figures else [""] * len(keys)
+        figures = [""] * len(keys)
+        if rule.figures:
+            figures = [*map(number, astuple(rule.figures)), figures_text(rule)]
         cells = [label, *weights, terms, *credit, *figures, *remarks.values()]
         rows.append([str(rule.id), sentence(rule), *cells])
     stream = io.StringIO()
@@ -135,7 +138,9 @@ def _variable_record(variable: Variable) -> dict[str, object]:
     if variable.categorical:
         return {"categories": variable.term_names, **common}
     peaks = variable.peaks or None
-    return {"terms": variable.term_names, "peaks": peaks, **common, "range": variable.range}
+    record = {"terms": variable.term_names, "peaks": peaks, **common, "range": variable.range}
+    added = {"percentiles": variable.percentiles, "fixed": variable.fixed}
+    return record | {key: value for key, value in added.items() if value}
 
 
 _WRITERS: dict[str, Callable[[RuleBase], str]] = {

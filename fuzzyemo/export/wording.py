@@ -3,7 +3,6 @@
 from fuzzyemo.common.names import printable
 from fuzzyemo.rules import Rule, RuleBase, text
 from fuzzyemo.rules.layout import (
-    column_notes,
     figure_columns,
     opening_paragraphs,
     voting_paragraphs,
@@ -12,9 +11,10 @@ from fuzzyemo.rules.layout import (
 
 
 def footer_text(rules: RuleBase) -> list[str]:
-    """The paragraphs under a table of rules: what its columns mean, and how to predict."""
-    notes = " ".join(column_notes(rules, figure_columns(rules)))
-    return [*filter(None, [notes]), ". ".join(voting_paragraphs(rules))]
+    """The paragraphs under a table of rules: its columns, how to predict, and the credit."""
+    notes = [f'Column "{each.head}": {each.meaning}' for each in figure_columns(rules)]
+    parts = [*notes, text.correction_note(rules), ". ".join(voting_paragraphs(rules))]
+    return [*filter(None, parts), *credit_lines(rules)]
 
 
 def opening_lines(rules: RuleBase) -> list[str]:

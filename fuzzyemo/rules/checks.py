@@ -88,7 +88,7 @@ def resolved_focus(rules: "RuleBase") -> Label | None:
 
 
 def resolved_rules(rules: "RuleBase") -> tuple[Rule, ...]:
-    """The rules, tied to the variables and classes. Figures measured on others are dropped."""
+    """Look up each rule's variables and class. Drop figures that were measured before an edit."""
     by_name = {variable.name: variable for variable in rules.variables}
     labels = Vocabulary(rules.classes or DIRECTIONS)
     return tuple(_resolved(rules, rule, by_name, labels) for rule in rules.rules)

@@ -136,7 +136,7 @@ class Explanation:
 
 
 def total_text(explanation: Explanation) -> str:
-    """A predicted number. A large base value takes more digits, for the rules to show in it."""
+    """The predicted number, with enough digits to show the rules' effects beside a large base."""
     base = abs(explanation.base_value or 0)
     step = max((abs(fired.vote) for fired in explanation.fired), default=0)
     ratio = min(base / step, 1e12) if step else 1e12

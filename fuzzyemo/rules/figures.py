@@ -1,4 +1,4 @@
-"""Measuring each rule on labelled rows: how many it covers, and how often it is right."""
+"""Measuring each rule on labelled rows: its share of them, and their class rate or mean."""
 
 import math
 from collections.abc import Mapping
@@ -23,20 +23,23 @@ _DIGITS = 7
 def with_figures(
     rules: "RuleBase", firings: Floats, truth: Array, counts: Floats | None = None
 ) -> "RuleBase":
-    """A copy whose rules carry their figures, and say "more likely" where they must.
+    """Measure the rules, and set `more_likely` where another class is commoner among their rows.
 
-    `firings` has shape (rules, rows), `truth` holds class positions or numeric targets, and
-    `counts` says how many rows each row stands for. A rule that never fires gets no figures.
+    Args:
+        rules: The rule base, of which a copy is returned. A rule that never fires gets no figures.
+        firings: (rules, rows).
+        truth: (rows,). The positions of the classes, or the numeric targets.
+        counts: (rows,). How many rows each row stands for.
     """
     counts = np.ones(len(truth)) if counts is None else np.asarray(counts, dtype=np.float64)
     measure = _target_means if rules.regression else _class_shares
     total = float(counts.sum())
     measured = []
-    for rule, (rows, right, overall, outvoted) in zip(
+    for rule, (rows, right, overall, more_likely) in zip(
         rules.rules, measure(rules, firings, truth, counts), strict=True
     ):
         figures = Figures(_rounded(rows), _rounded(rows / total), right, overall) if rows else None
-        measured.append(measured_rule(rule, figures, outvoted))
+        measured.append(measured_rule(rule, figures, more_likely))
     return worded(amended(rules, rules=tuple(measured)))
 
 
@@ -112,7 +115,7 @@ def _target_means(
 ) -> list[tuple[float, float, float, bool]]:
     overall = float(np.dot(counts / counts.sum(), truth))
     deviations = truth - overall
-    # An offset in the target must not use up the digits that tell the means apart.
+    # A target far from zero needs more digits, or all its means would round to the same number.
     spread = float(np.abs(deviations).max())
     digits = _DIGITS + math.ceil(math.log10(max(abs(overall) / spread, 1))) if spread else _DIGITS
     measures = []

@@ -17,7 +17,7 @@ NOTICEABLE_FIRING = 0.01
 # Rows handled together: few enough to stay in the processor's cache.
 _BLOCK = 512
 
-# In place of a table's start: a trapezoid, or a numeric condition that only a blank meets.
+# Values of `table_start` for a condition on a number: a trapezoid, or "is missing" alone.
 _TRAPEZOID, _BLANK_ONLY = -1, -2
 
 
@@ -29,7 +29,7 @@ class Premises(NamedTuple):
     corners: Floats  # a run of triangles is a trapezoid; an open shoulder has infinite corners
     if_missing: Floats
     table_start: Ints  # where a categorical condition begins in `table`
-    table: Floats  # the truth for each listed category, then for both codes of an unlisted one
+    table: Floats  # the truth for each listed category, then for a pooled and an unseen one
 
 
 def compile_premises(variables: Sequence[Variable], rules: Sequence[Rule]) -> Premises:
@@ -65,6 +65,7 @@ def compile_premises(variables: Sequence[Variable], rules: Sequence[Rule]) -> Pr
 
 @kernel
 def _fire_rule(values: Floats, start: int, premises: Premises, rule: int, firing: Floats) -> None:
+    """Fill `firing` with one rule's product of conditions, for the rows from `start` on."""
     firing[:] = 1.0
     for condition in range(premises.starts[rule], premises.starts[rule + 1]):
         column = values[premises.variable[condition], start : start + len(firing)]
@@ -89,7 +90,15 @@ def _fire_rule(values: Floats, start: int, premises: Premises, rule: int, firing
 
 @kernel
 def fire(values: Floats, premises: Premises) -> Floats:
-    """The firing of every rule on every row, of shape (rules, rows)."""
+    """Fire every rule on every row.
+
+    Args:
+        values: (variables, rows). Numbers, or the positions of categories; NaN for a blank.
+        premises: The rules' conditions.
+
+    Returns:
+        (rules, rows). The product of each rule's conditions.
+    """
     firings = np.empty((len(premises.starts) - 1, values.shape[1]))
     for rule in range(len(firings)):
         _fire_rule(values, 0, premises, rule, firings[rule])
@@ -100,7 +109,19 @@ def fire(values: Floats, premises: Premises) -> Floats:
 def vote(
     values: Floats, premises: Premises, classes: Ints, weights: Floats, base: Floats
 ) -> tuple[Floats, Ints, Floats, Ints]:
-    """Per row: the votes, the winning class, the strongest firing and the winner's top rule."""
+    """Add up votes[row, k] = base[k] + Σ weight × firing, over the rules of class k.
+
+    Args:
+        values: (variables, rows), as for `fire`.
+        premises: The rules' conditions.
+        classes: (rules,). The position of each rule's class; 0 for a numeric target.
+        weights: (rules,). Negative where a numeric target falls.
+        base: (classes,). The base weights, or the one base value.
+
+    Returns:
+        The votes, (rows, classes). Then, each (rows,): the winning class, the largest firing, and
+        the position of the rule that adds most to the winner, or -1 if none fires.
+    """
     n_rows, n_classes = values.shape[1], len(base)
     votes = np.empty((n_rows, n_classes))
     winner = np.zeros(n_rows, dtype=np.int64)

@@ -74,8 +74,8 @@ def _absent_message(absent: list[str], spare: list[str]) -> str:
 def encode_column(variable: Variable, column: "pd.Series[Any]", first_row: int = 0) -> Floats:
     """A column as floats: its numbers, or its categories' positions. A blank is NaN.
 
-    A category that is not listed takes the position of the "other" term. Without one it is NaN
-    too, or, where a missing term makes that mean something else, one past the last position.
+    A category that is not listed gets the position of the "other" term. Without such a term it
+    is NaN, like a blank; but if blanks have their own term, it is one past the last position.
     """
     if variable.categorical:
         return _encode_categories(variable, column)

@@ -89,8 +89,9 @@ def excluded_terms(condition: Condition) -> list[Term]:
         return rest
     if variable.ordered:
         return rest if len(rest) == 1 and len(named) > 2 else []
-    # A negation is harder to read than a list, so it has to be at most half as long.
-    return rest if 2 * len(rest) <= len(named) and named[1].kind != "missing" else []
+    # A negation is harder to read than a list, so it must be half as long, or three names shorter.
+    shorter = len(named) - len(rest) >= min(len(rest), 3)
+    return rest if shorter and named[1].kind != "missing" else []
 
 
 def _run_text(variable: Variable, run: list[Term]) -> str:

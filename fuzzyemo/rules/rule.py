@@ -19,7 +19,7 @@ _Record = TypeVar("_Record")
 # What a regression rule concludes.
 RISES, FALLS = DIRECTIONS = ("rises", "falls")
 
-# Sums of weights must stay finite, and far from the edge of precision.
+# Larger weights would lose the small ones to rounding when they are added up.
 MAX_WEIGHT = 1e9
 # An effect is in the target's units, so only its sums must stay finite.
 MAX_EFFECT = 1e300
@@ -100,10 +100,11 @@ class Rule:
     Args:
         id: A whole number from 1, kept through editing and tuning.
         conditions: One or more, each on a variable of its own.
-        then: A class, or "rises" or "falls" for a number.
+        then: The class that the rule votes for, or "rises" or "falls" for a number. A rule that
+            prints as "yes is less likely" votes for the other class.
         weight: Above 0. For a number, it is in the target's units.
         more_likely: Whether another class is commoner among the rule's rows, so that the rule only
-            raises the odds of its own.
+            raises the odds of its own. It does not depend on the class that rules are worded for.
         figures: Training figures, dropped when a condition, `then` or a variable in use changes.
             They take no part in comparing rules.
 
@@ -159,14 +160,14 @@ def check_weight(rule: Rule, limit: float) -> None:
 
 
 def amended(record: _Record, **attributes: object) -> _Record:
-    """A copy of a frozen record with these attributes set, unchecked."""
+    """Copy a frozen dataclass with these attributes set, skipping its checks for speed."""
     changed = object.__new__(type(record))
     vars(changed).update(vars(record), **attributes)
     return changed
 
 
 def measured_rule(rule: Rule, figures: Figures | None, more_likely: bool) -> Rule:
-    """A rule of a rule base with these figures, tied to what it says now."""
+    """Give a rule its figures, and record what they were measured on: an edit drops them."""
     basis = (rule.conditions, rule.then, tuple(each._source for each in rule.conditions))
     tied = figures and amended(figures, _basis=basis)
     return amended(rule, figures=tied, more_likely=more_likely)

@@ -32,7 +32,7 @@ from fuzzyemo.rules.rule import (
 )
 from fuzzyemo.rules.variable import Variable
 
-# Numbers held at once while predicting, which bounds its memory.
+# How many numbers are held at once while predicting. This bounds the memory.
 _CHUNK_CELLS = 2**20
 
 
@@ -418,13 +418,13 @@ def output_of(rules: RuleBase, rule: Rule) -> int:
 
 
 def require_classes(rules: RuleBase, what: str) -> None:
-    """Stop where `what` has no meaning for rules that predict a number."""
+    """Raise an error that names `what` if the rules predict a number."""
     if rules.regression:
         raise FuzzyEmoError(f"{what} needs rules for classes, but these rules predict a number.")
 
 
 def last_rule_id(rules: RuleBase) -> int:
-    """The highest id that this rule base or a forerunner of it has used."""
+    """The highest id that this rule base, or one that it was made from, has used."""
     recorded = rules.provenance.get("last_rule_id")
     return max([recorded if isinstance(recorded, int) else 0, *(rule.id for rule in rules.rules)])
 
@@ -439,7 +439,7 @@ def has_peaks(rules: RuleBase) -> bool:
 
 
 def require_peaks(rules: RuleBase) -> None:
-    """Stop where the rules would have to fire but cannot."""
+    """Raise an error if the rules must be tuned before they can fire."""
     if "typed" in rules.provenance:
         raise FuzzyEmoError(
             "these typed rules have no peaks or weights yet, so they must be tuned first: "

@@ -182,17 +182,17 @@ def base_weights_text(rules: "RuleBase") -> str:
 
 def decision_text(rules: "RuleBase") -> str:
     """How a prediction is worked out, a sentence to a line."""
-    partly = "A rule that is partly true adds that part; with AND, multiply its conditions."
+    partly = "A rule that is half true adds half; for AND, multiply how true the conditions are."
     if rules.regression:
-        lines = ["To predict, add each rule's rise or fall to the base value.", partly]
+        lines = ["The prediction is the base value plus the rules' rises and falls.", partly]
         if rules.floor is not None:
             lines.append(f"The prediction is never below {number(rules.floor)}.")
         return "\n".join(lines)
-    lines = ["To predict, add each rule's weight to the base weight of its class."]
+    lines = ["A class's vote is its base weight plus the weights of its rules."]
     if against := next((rule for rule in rules.rules if rule._against is not None), None):
-        lines.append(f'A "less likely" rule adds to {word(against.then)}.')
+        lines.append(f'A "less likely" rule counts for {word(against.then)}.')
     scale = "" if rules.probability_scale == 1 else f"{number(rules.probability_scale)} × "
-    winner = f"The class with the largest sum wins; probabilities are softmax({scale}sums)."
+    winner = f"The largest vote wins; probabilities are softmax({scale}votes)."
     return "\n".join([*lines, partly, winner])
 
 

@@ -58,7 +58,7 @@ class Term:
 
 
 def special_term(kind: Literal["missing", "other"], share: float, beside: Iterable[str]) -> Term:
-    """The term of this kind, named after it; in brackets if a name `beside` it is the same."""
+    """Make the term `missing` or `other`; `(missing)` if a category `beside` it has that name."""
     taken, name = set(map(fold, beside)), str(kind)
     while name in taken:
         name = f"({name})"

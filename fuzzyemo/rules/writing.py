@@ -22,7 +22,7 @@ _LONGEST_LIST = 10
 
 
 def rule_file_text(rules: "RuleBase") -> str:
-    """The rule file. TOML libraries cannot be told to keep a rule's conditions on one line."""
+    """Write the rule file, by hand: no TOML library keeps a rule's conditions on one line."""
     version = _oldest_format(rules)
     head = ["# A fuzzyemo rule base. This file is the whole model.", f"format = {version}"]
     if rules.target is not None:

@@ -97,6 +97,12 @@ def test_blanks_codes_unseen_categories_and_other_spellings(rules):
     )
 
 
+def test_the_python_module_keeps_the_floor():
+    rules, table = replace(spending_rules(), floor=-40), survey_rows(60)
+    assert 0 < np.mean(rules.predict(table) == -40) < 1
+    check(rules, table, [in_bare_python])
+
+
 @pytest.mark.parametrize("seed", range(6))
 def test_random_rule_bases(seed):
     rules, table = random_rules(seed)

@@ -107,6 +107,20 @@ def test_rules_for_a_number_agree(agrees, unit):
     agrees(as_regression(random_rules(table, ["down", "up"], 12), unit), with_far_rows(table))
 
 
+@pytest.mark.parametrize("agrees", ["fll"], indirect=True)
+@pytest.mark.parametrize("floor", [0, 2.5, -100, 100])
+def test_fll_keeps_the_floor(agrees, floor):
+    rules = RuleBase([Variable.from_peaks("a", [0, 1])], [], [], [3], target="y", floor=floor)
+    agrees(rules.with_rule({"a": "high"}, "falls", 5), pd.DataFrame({"a": [0, 0.5, 1]}))
+
+
+def test_fis_names_the_floor_as_lost_where_it_matters():
+    rules = RuleBase([Variable.from_peaks("a", [0, 1])], [], [], [3], floor=0)
+    assert "floor" not in to_fis(rules.with_rule({"a": "high"}, "falls", 2))
+    with pytest.warns(FuzzyEmoWarning, match="cannot carry the floor of 0"):
+        assert "max(output, 0)" in to_fis(rules.with_rule({"a": "high"}, "falls", 5))
+
+
 def test_mined_rules_for_a_number_agree(agrees):
     data = datasets.load_diabetes(as_frame=True, scaled=False)
     agrees(FuzzyRuleRegressor().fit(data.data, data.target).rule_base_, with_far_rows(data.data))

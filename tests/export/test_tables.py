@@ -10,12 +10,13 @@ from pathlib import Path
 import pytest
 from markdown_it import MarkdownIt
 
-from fuzzyemo import FuzzyEmoError, RuleBase
+from fuzzyemo import FuzzyEmoError, FuzzyEmoWarning, RuleBase
 from fuzzyemo.common.cells import restore
-from fuzzyemo.export import graph, show, to_python, to_sql
+from fuzzyemo.export import graph, prediction_table, show, to_fis, to_fll, to_python, to_sql
 from fuzzyemo.export.latex import escaped
 from fuzzyemo.rules.text import sentence
 from tests.audit.bases import HOSTILE, hostile, toy, wine_rules
+from tests.rules.examples import staff, staff_rules
 
 FORMATS = ["text", "markdown", "csv", "latex", "json"]
 SMALL = toy(({"a": ("low", "medium"), "colour": "red"}, "yes", 1.5))
@@ -46,6 +47,45 @@ def test_every_output_keeps_the_wording_and_marks_the_figures(write):
     assert re.search(r"-68\.2", text)
     assert re.search(r"-41\.3|-41\.2859", text)
     assert "-35.5" in text
+
+
+OWN_WRITERS = [*WRITERS[: len(FORMATS)], to_sql, to_python, to_fll, to_fis]
+
+
+@pytest.mark.parametrize("write", OWN_WRITERS, ids=[*FORMATS, "sql", "python", "fll", "fis"])
+def test_every_output_has_the_focus_thresholds_and_the_exploratory_warning(write):
+    text = write(SAMPLES / "rules-format-3-classes.toml")
+    assert "age is high (over about 40)" in text
+    assert "Yes is less likely, all else equal" in text
+    assert re.search(r"25\\?%|0\.25", text)
+    assert re.search('chance could not be ruled out|"exploratory": true', text)
+    assert "xploratory" not in write(staff_rules())
+
+
+@pytest.mark.parametrize("format", FORMATS)
+def test_every_table_has_the_floor(format):
+    text = " ".join(show(SAMPLES / "rules-format-3-number.toml", format=format).split())
+    assert re.search('never below 0|"floor": 0|,floor .*,0$', text)
+
+
+def test_another_focus_changes_only_the_words_of_json_and_csv():
+    before, after = (json.loads(show(staff_rules(), format="json", focus=f)) for f in (None, "no"))
+    assert (after.pop("focus"), after["rules"][1]["then"]) == ("No", "Yes")
+    assert "THEN No is less likely" in after["rules"][1]["text"]
+    for rule in before["rules"] + after["rules"]:
+        del rule["text"]
+    assert after == before
+    first = next(csv.DictReader(io.StringIO(show(staff_rules(), format="csv"))))
+    assert (first["class"], first["training_overall"]) == ("No", "0.75")
+    assert first["figures"] == "60% of rows; 8% Yes against 25% overall"
+
+
+def test_predictions_and_explanations_of_exploratory_rules_warn():
+    rules = replace(staff_rules(), exploratory=True)
+    assert str(rules.explain(staff()[0])[0]).startswith("Exploratory: chance could not")
+    assert "chance could not" in rules._repr_html_()
+    with pytest.warns(FuzzyEmoWarning, match="chance could not be ruled out"):
+        prediction_table(rules, staff()[0])
 
 
 def test_the_graph_of_a_number_shows_a_row_and_has_no_class_to_choose():

@@ -17,6 +17,9 @@ FROZEN = Path(__file__).parents[1] / "samples" / "rules-format-1.toml"
 CLASSES, NUMBER = (
     FROZEN.with_name(f"rules-format-2-{each}.toml") for each in ("classes", "number")
 )
+FOCUSED, FLOORED = (
+    FROZEN.with_name(f"rules-format-3-{each}.toml") for each in ("classes", "number")
+)
 TEXT = rule_file_text(wine_rules())
 
 
@@ -47,6 +50,35 @@ def test_the_frozen_sample_of_format_2_for_a_number_opens_whole():
     assert rules == spending_rules()
     assert rules.rule(1).figures.right == -68.231725
     assert rule_file_text(rules) == NUMBER.read_text(encoding="utf-8")
+
+
+def test_the_frozen_sample_of_format_3_for_classes_opens_whole():
+    rules = RuleBase.load(FOCUSED)
+    row = {"age": 45, "overtime": "Yes", "team": "lab"}
+    np.testing.assert_allclose(rules.votes(row), [[2.2 + 0.5 * 0.75, 0.1 + 2 + 0.95 * 0.25]])
+    assert (rules.focus, rules.exploratory, rules.floor) == ("Yes", True, None)
+    assert (rules.variable("age").percentiles, rules.variable("age").fixed) == ((25, 55, 55), True)
+    assert rule_file_text(rules) == FOCUSED.read_text(encoding="utf-8")
+
+
+def test_the_frozen_sample_of_format_3_for_a_number_opens_whole():
+    rules = RuleBase.load(FLOORED)
+    assert rules.predict({"age": [25, 40, 55], "overtime": "Yes"}).tolist() == [0, 0.25, 2.5]
+    assert rule_file_text(rules) == FLOORED.read_text(encoding="utf-8")
+
+
+@pytest.mark.parametrize(
+    ("path", "old", "new", "message"),
+    [
+        (FOCUSED, 'focus = "Yes"', 'focus = "Yse"', "no class 'Yse'"),
+        (FOCUSED, "exploratory = true", "exploratory = 1", "exploratory: expected true or false"),
+        (FOCUSED, "[25.0, 55.0, 55.0]", "[55.0, 25.0, 55.0]", "'age': percentiles must be"),
+        (FLOORED, "floor = 0.0", "floor = nan", "floor must be a number"),
+    ],
+)
+def test_a_bad_edit_of_format_3_is_named(path, old, new, message):
+    with pytest.raises(FuzzyEmoError, match=message):
+        parse_rule_file(path.read_text(encoding="utf-8").replace(old, new))
 
 
 @pytest.mark.parametrize(
@@ -214,7 +246,9 @@ ODD_VALUES = [
 
 
 @pytest.mark.parametrize("value", ODD_VALUES, ids=lambda value: value[:10])
-@pytest.mark.parametrize("path", [FROZEN, CLASSES, NUMBER], ids=lambda path: path.stem)
+@pytest.mark.parametrize(
+    "path", [FROZEN, CLASSES, NUMBER, FOCUSED, FLOORED], ids=lambda path: path.stem
+)
 @pytest.mark.filterwarnings("ignore:The training figures")
 def test_any_value_in_any_place_gives_a_result_or_our_error(value, path):
     lines = path.read_text(encoding="utf-8").splitlines()

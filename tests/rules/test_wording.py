@@ -102,9 +102,9 @@ A rule that says "all else equal" compares rows that are alike on the other rule
   rows do not differ from the rest in that way.
 
 Base weights: No 2.2, Yes 0.1
-To predict, add each rule's weight to the base weight of its class. A "less likely" rule adds to No.
-A rule that is partly true adds that part; with AND, multiply its conditions. The class with the
-largest sum wins; probabilities are softmax(sums).
+A class's vote is its base weight plus the weights of its rules. A "less likely" rule counts for No.
+A rule that is half true adds half; for AND, multiply how true the conditions are. The largest vote
+wins; probabilities are softmax(votes).
 
 What the words mean. Each is fully true at its number, and fades out towards the next. The brackets
 hold shares of the training rows. A blank counts as a mix in those shares.
