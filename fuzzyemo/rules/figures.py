@@ -60,16 +60,32 @@ def class_shares(rules: "RuleBase") -> dict[Label, float]:
     return {label: known[label] for label in rules.classes if label in known}
 
 
+def recorded(rules: "RuleBase", table: str, key: str) -> object:
+    """An entry of the provenance, or None. An edited file may hold anything there."""
+    section = rules.provenance.get(table)
+    return section.get(key) if isinstance(section, Mapping) else None
+
+
+def is_placeholder(rules: "RuleBase", part: str) -> bool:
+    """Whether the author of typed rules left "weights" or "base_weights" for tuning to find."""
+    parts = rules.provenance.get("placeholders")
+    return isinstance(parts, list) and part in parts
+
+
 def worded(rules: "RuleBase") -> "RuleBase":
-    """A copy whose rules know the focus and the whole-number columns, for their wording."""
+    """A copy whose rules know what their sentences need of the rule base, such as the focus."""
     focus = focus_of(rules) if len(rules.classes) == 2 else None
-    data = rules.provenance.get("data")
-    listed = data.get("whole_numbers") if isinstance(data, Mapping) else None
+    listed = recorded(rules, "data", "whole_numbers")
     whole = listed if isinstance(listed, list) else []
+    unweighted = is_placeholder(rules, "weights")
 
     def tied(rule: Rule) -> Rule:
-        conditions = tuple(amended(c, _whole=c.variable in whole) for c in rule.conditions)
-        return amended(rule, conditions=conditions, _against=None if rule.then == focus else focus)
+        return amended(
+            rule,
+            conditions=tuple(amended(c, _whole=c.variable in whole) for c in rule.conditions),
+            _against=None if rule.then == focus else focus,
+            _unweighted=unweighted and rule.weight == 1,
+        )
 
     return amended(rules, rules=tuple(map(tied, rules.rules)))
 

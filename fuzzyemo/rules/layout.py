@@ -9,7 +9,7 @@ from typing import NamedTuple
 from rich.cells import cell_len
 
 from fuzzyemo.rules import text
-from fuzzyemo.rules.figures import focus_of
+from fuzzyemo.rules.figures import focus_of, is_placeholder
 from fuzzyemo.rules.numbers import comparable, number, percent, rounded
 from fuzzyemo.rules.rule import Rule, as_number
 from fuzzyemo.rules.rule_base import RuleBase, has_peaks
@@ -40,24 +40,19 @@ def in_page_order(rules: RuleBase) -> list[Rule]:
 
 def figure_columns(rules: RuleBase) -> list[Column]:
     """The columns that follow the sentences: the training figures, if any, and the weights."""
-    columns = _training_columns(rules)
-    if not rules.regression and rules.rules and not _is_placeholder(rules, "weights"):
-        decimals = max(len(number(rule.weight).partition(".")[2]) for rule in rules.rules)
-        aligned = decimals <= 3 and not any("e" in number(rule.weight) for rule in rules.rules)
-        weights = {
-            rule.id: f"{rule.weight:.{decimals}f}" if aligned else number(rule.weight)
-            for rule in rules.rules
-        }
-        doubling = rounded(math.log(2) / rules.probability_scale, 2)
-        meaning = f"How hard the rule pushes. A weight of {doubling} doubles the odds."
-        columns.append(Column("weight", weights, meaning))
-    return columns
+    return [*_training_columns(rules), *_weight_columns(rules)]
 
 
-def _is_placeholder(rules: RuleBase, part: str) -> bool:
-    """Whether the author of typed rules left this part for tuning to find."""
-    parts = rules.provenance.get("placeholders")
-    return isinstance(parts, list) and part in parts
+def _weight_columns(rules: RuleBase) -> list[Column]:
+    weights = {rule.id: rule.weight for rule in rules.rules if not rule._unweighted}
+    if rules.regression or not weights:
+        return []
+    # Every digit is printed, and short numbers are padded with zeros so that the points line up.
+    short = all(round(weight, 2) == weight for weight in weights.values())
+    cells = {id: f"{weight:.2f}" if short else number(weight) for id, weight in weights.items()}
+    doubling = rounded(math.log(2) / rules.probability_scale, 2)
+    meaning = f"How hard the rule pushes. A weight of {doubling} doubles the odds."
+    return [Column("weight", cells, meaning)]
 
 
 def _training_columns(rules: RuleBase) -> list[Column]:
@@ -160,7 +155,7 @@ def voting_paragraphs(rules: RuleBase) -> list[str]:
     if has_peaks(rules):
         return parts
     pending = "These rules cannot predict yet. Tune them on a table, to find the missing numbers."
-    return [pending] if _is_placeholder(rules, "base_weights") else [parts[0], pending]
+    return [pending] if is_placeholder(rules, "base_weights") else [parts[0], pending]
 
 
 def page_text(rules: RuleBase, extra: Sequence[Column] = ()) -> str:

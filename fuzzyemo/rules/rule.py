@@ -125,6 +125,8 @@ class Rule:
     _target: ClassVar[str | bool | None] = None
     # Set by the rule base: the class of interest, if this rule is for the other of two classes.
     _against: ClassVar[Label | None] = None
+    # Set by the rule base: a typed rule came without a weight, so none is printed.
+    _unweighted: ClassVar[bool] = False
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "conditions", tuple(self.conditions))

@@ -1,11 +1,10 @@
 """A rule base in words: the sentences that every printed form is built from."""
 
 import math
-from collections.abc import Mapping
 from typing import TYPE_CHECKING
 
 from fuzzyemo.common.names import counted
-from fuzzyemo.rules.figures import class_shares, focus_of
+from fuzzyemo.rules.figures import class_shares, focus_of, recorded
 from fuzzyemo.rules.numbers import comparable, grouped
 from fuzzyemo.rules.numbers import number as number
 from fuzzyemo.rules.numbers import percent as percent
@@ -41,7 +40,8 @@ def conclusion_text(rule: Rule) -> str:
     """What follows THEN: `bad`, `stroke is less likely` or `strength rises by 12.3`."""
     correction = ", all else equal" if is_correction(rule) else ""
     if rule._target:
-        return f"{word(rule._target)} {rule.then} by {grouped(rule.weight)}{correction}"
+        amount = "" if rule._unweighted else f" by {grouped(rule.weight)}"
+        return f"{word(rule._target)} {rule.then}{amount}{correction}"
     if rule._against is not None:
         return f"{word(rule._against)} is less likely{correction}"
     if rule.more_likely or correction:
@@ -65,7 +65,8 @@ def sentence(rule: Rule) -> str:
 
 
 def rule_text(rule: Rule) -> str:
-    return sentence(rule) + ("" if rule._target else f"   (weight {number(rule.weight)})")
+    plain = rule._target or rule._unweighted
+    return sentence(rule) + ("" if plain else f"   (weight {number(rule.weight)})")
 
 
 def named_class(rule: Rule) -> Label:
@@ -142,7 +143,7 @@ def base_rate_text(rules: "RuleBase") -> str:
 
 def _row_count(rules: "RuleBase", estimate: float) -> int:
     """The figures give the number of rows to seven digits; the provenance has the rest."""
-    stored = _recorded(rules, "data", "rows")
+    stored = recorded(rules, "data", "rows")
     if (
         isinstance(stored, int)
         and abs(stored) < 1e15
@@ -152,11 +153,6 @@ def _row_count(rules: "RuleBase", estimate: float) -> int:
     return round(min(estimate, 1e15))
 
 
-def _recorded(rules: "RuleBase", table: str, key: str) -> object:
-    section = rules.provenance.get(table)
-    return section.get(key) if isinstance(section, Mapping) else None
-
-
 def exploratory_text(rules: "RuleBase") -> str:
     """The warning on rules that were mined although chance could not be ruled out, or nothing."""
     return EXPLORATORY if rules.exploratory else ""
@@ -164,7 +160,7 @@ def exploratory_text(rules: "RuleBase") -> str:
 
 def scale_text(rules: "RuleBase") -> str:
     """What the thresholds are measured in, if the features were scaled per person."""
-    unit = _SCALES.get(str(_recorded(rules, "recipe", "scale")))
+    unit = _SCALES.get(str(recorded(rules, "recipe", "scale")))
     return f"The numbers of the features are {unit}." if unit else ""
 
 

@@ -127,7 +127,7 @@ def test_json_is_the_whole_model():
 def test_a_latex_row():
     assert (
         r"1 & \textsc{if} a is medium or lower (under about 1.5) \textsc{and} colour is red "
-        r"\textsc{then} \textbf{yes} & 1.5 \\"
+        r"\textsc{then} \textbf{yes} & 1.50 \\"
     ) in show(SMALL, format="latex").split("\n")
 
 

@@ -223,6 +223,16 @@ def test_rules_without_figures_peaks_or_any_rule_print():
     assert str(RuleBase([], [], "ab", [2, 1])).startswith("0 rules, 0 conditions.\n\nBase weights")
 
 
+def test_weights_that_their_author_left_out_are_not_printed(tmp_path):
+    path = tmp_path / "rules.txt"
+    path.write_text("IF age is high THEN price falls\nIF age is low THEN price rises by 3\n")
+    assert [*map(conclusion_text, RuleBase.load(path).rules)] == ["price falls", "price rises by 3"]
+    path.write_text("IF age >= 50 THEN ill\nIF bmi is low THEN well\n")
+    page = str(RuleBase.load(path))
+    assert "1  IF age is at least 50 THEN ill\n" in page
+    assert "weight" not in page
+
+
 def test_features_scaled_per_person_say_what_their_numbers_are():
     scaled = replace(staff_rules(), provenance={"recipe": {"scale": "standard"}})
     assert "standard deviations from each person's own mean" in str(scaled)
