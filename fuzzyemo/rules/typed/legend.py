@@ -2,14 +2,15 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from fuzzyemo.common.errors import located
-from fuzzyemo.rules.typed.tokens import NUMBER, match, split, typed_number, unquoted, without_quoted
-from fuzzyemo.rules.variable import Term, Variable
+from fuzzyemo.rules.typed.tokens import NUMBER, match, typed_number, unquoted
+from fuzzyemo.rules.variable import Term, Variable, special_term
 
-_HEADING = r"[\d,]+ (?:exploratory )?rules?(?:, [\d,]+ conditions?| predicts?)"
+_HEADING = r"[\d,]+ (?:exploratory )?rules?, [\d,]+ conditions?"
+_SHARE = re.compile(rf" \[({NUMBER})(%?)\](?:, |( < )|$|(?=;| \())")
 
 
 @dataclass
@@ -20,13 +21,23 @@ class Footer:
     variables: dict[str, Variable] = field(default_factory=dict)
     settings: dict[str, Any] = field(default_factory=dict)
 
+    def quoting(self, rule: str) -> str:
+        """A printed rule with quotes around the page's names that hold signs, such as `R & D`."""
+        terms = (name for each in self.variables.values() for name in each.term_names)
+        names = {*self.variables, *terms, *(self.base_weights or ()), self.settings.get("target")}
+        odd = [name for name in names if name and name in rule and re.search(r"[^\w .+-]", name)]
+        if not odd:
+            return rule
+        choices = "|".join(map(re.escape, sorted(odd, key=len, reverse=True)))
+        after = r"(?:\b(?:IF|AND|THEN|is|n?or|not|neither|to)|,) "
+        pattern = rf'"[^"]*"|({after})({choices})(?![^\s,])'
+        return re.sub(pattern, lambda hit: f'{hit[1]}"{hit[2]}"' if hit[2] else hit[0], rule)
+
 
 def is_heading(line: str) -> bool:
     """Whether only a printed page of rules has this line."""
-    heads = r"(?:IF\s+THEN\s+)?rows\s\s+\S.*"
-    return bool(
-        re.match(rf"{_HEADING}|Base (?:weights|value): |{heads}|Terms are fully true", line)
-    )
+    starts = rf"{_HEADING}|Base (?:weights|value): |rows(?::|\s)\s|weight(?:$|: How)|What the words"
+    return bool(re.match(starts, line))
 
 
 def read_footer(lines: Sequence[str]) -> Footer:
@@ -34,23 +45,23 @@ def read_footer(lines: Sequence[str]) -> Footer:
     footer = Footer()
     for entry in _unwrapped(lines):
         text = entry.strip()
-        if found := match(rf"{_HEADING}(?:, predicting)? (.+?)(?:\.(?: .*)?)?", text):
+        if found := match(
+            rf"{_HEADING}, predicting (.+?)(?:\.(?: (?:Of|Over|Measured)\b.*)?)?", text
+        ):
             footer.settings["target"] = unquoted(found[0])
         elif found := match(rf"Base value: ({NUMBER})(?:\.?\s.*|[.,;].*)?", text):
             footer.base_weights = {None: _value(found[0])}
-        elif found := match(r"Base weights: (.+?)\.?", text):
-            pairs = [match(rf"(.+) ({NUMBER})", part) for part in split(r", ", found[0])[::2]]
-            footer.base_weights = {unquoted(each[0]): _value(each[1]) for each in pairs if each}
+        elif text.startswith("Base weights: "):
+            pairs = re.findall(rf' ((?:"[^"]*")+|[^,]+) ({NUMBER})(?:,|$)', text.partition(":")[2])
+            footer.base_weights = {unquoted(label): _value(base) for label, base in pairs}
         elif entry.startswith(" ") and (variable := _variable(text)):
             footer.variables[variable.name] = variable
     prose = " ".join(" ".join(lines).split())
     if scale := re.search(rf"softmax\(({NUMBER}) × ", prose):
         footer.settings["probability_scale"] = _value(scale[1])
-    if floor := re.search(
-        rf"(?:never below|at least|no less than) ({NUMBER})\.?(?: |$)(?![≤≥=\[])", prose
-    ):
+    if floor := re.search(rf"is never below ({NUMBER})", prose):
         footer.settings["floor"] = _value(floor[1])
-    if re.search(r"(?i)\bexploratory\b", prose):
+    if re.search(r"\d exploratory rule|Exploratory: ", prose):
         footer.settings["exploratory"] = True
     return footer
 
@@ -69,41 +80,49 @@ def _unwrapped(lines: Sequence[str]) -> list[str]:
 
 
 def _variable(text: str) -> Variable | None:
-    """The variable in `age: low ≤ 20 [0.4], high ≥ 60 [0.6]; 999 counts as missing`."""
-    hidden = without_quoted(text)
-    shares = list(re.finditer(rf" \[({NUMBER})\](?:, |( < )|$|(?=;| \())", hidden))
-    colon = hidden.rfind(": ", 0, shares[0].start()) if shares else -1
+    """The variable in `age: low ≤ 20 [40%], high ≥ 60 [60%]; 999 counts as missing`."""
+    hidden = re.sub(r'"[^"]*"', lambda quoted: "_" * len(quoted[0]), text)
+    shares = list(_SHARE.finditer(hidden))
+    colon = hidden.find(": ", 0, shares[0].start()) if shares else -1
     if colon < 0:
         return None
-    name, rest = unquoted(text[:colon]), text[shares[-1].end() :]
     starts = [colon + 2, *(found.end() for found in shares)]
-    coded = "its own values" in rest
     terms = [
-        _term(text[start : found.start()], _value(found[1]), coded)
+        _term(text[start : found.start()], _share(found[1], found[2]))
         for start, found in zip(starts, shares, strict=False)
     ]
-    codes = re.search(r"; (.*) counts? as missing", rest)
+    if terms[-1].kind == "missing":
+        terms[-1] = special_term("missing", terms[-1].share, (term.name for term in terms[:-1]))
+    ordered = any(found[3] for found in shares)
+    values = [term for term in terms if term.kind != "missing"]
+    codes = [int(term.name) for term in values if re.fullmatch(r"0|-?[1-9]\d{0,14}", term.name)]
+    if len(codes) == len(values) > 1 and codes == sorted(codes) and not ordered:
+        terms[: len(codes)] = (replace(t, peak=float(t.name)) for t in values)
+    missing = re.search(r"; (.*) counts as missing", text[shares[-1].end() :])
+    numeric = terms[0].peak is not None
     with located("the legend"):
         return Variable(
-            name,
+            unquoted(text[:colon]),
             tuple(terms),
-            categorical=terms[0].peak is None,
-            ordered=any(found[2] for found in shares),
-            missing_codes=tuple(map(_value, re.findall(NUMBER, codes[1] if codes else ""))),
-            fixed=bool(
-                re.match(r"(?:under|at most) \S+$", terms[0].name) and terms[0].peak is not None
-            ),
+            categorical=not numeric,
+            ordered=ordered,
+            missing_codes=tuple(map(_value, re.findall(NUMBER, missing[1] if missing else ""))),
+            fixed=numeric and terms[0].name.startswith(("under ", "at most ")),
         )
 
 
-def _term(text: str, share: float, coded: bool) -> Term:
+def _term(text: str, share: float) -> Term:
     if text == "missing":
         return Term(text, share, kind="missing")
     if found := match(r"(.+) = any not listed", text):
         return Term(unquoted(found[0]), share, kind="other")
     if found := match(rf"(.+) [≤=≥] (any number|{NUMBER})", text):
         return Term(unquoted(found[0]), share, _value(found[1]))
-    return Term(unquoted(text), share, _value(text) if coded else None)
+    return Term(unquoted(text), share)
+
+
+def _share(text: str, per_cent: str) -> float:
+    return float(f"{_value(text) / (100 if per_cent else 1):.12g}")
 
 
 def _value(text: str) -> float:

@@ -1,7 +1,6 @@
 """Sorting the lines of a text into rules, comments and the other parts of a printed page."""
 
 import re
-from collections.abc import Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -26,12 +25,14 @@ MAX_RULE_LENGTH = 5_000
 _TOML = re.compile(r"""^\W*(?:\[\[rules\]\]|(?:format|classes|base_value)\s*=[^=>]*$)""", re.M)
 _RULE_START = re.compile(rf"{NUMBERING}if(?![^\s(:])", re.I)
 _GOES_ON = re.compile(r"(?:and|or|then|else|otherwise|&&?|\|\|?)(?![^\s(:])", re.I)
-_IGNORED = re.compile(r"(?:#|%|//|```|note:|\$ |ans =)|[-=_*\s]*$", re.I)
-_PERCENT = r"[<>]?[\d.]+%"
-# Columns of figures, or those of release 0.2: `38% of rows, 87% right`.
+_IGNORED = re.compile(r"#|%|//|```|note:|\$ |ans =|[-=_*]*$", re.I)
+_CONCLUSION = re.compile(rf"(?:{THEN}|{ARROW})[\s:]*[^\s:]", re.I)
+_FIGURE = rf"(?:[<>]?[\d.]+%|{NUMBER})"
+# `38% of rows, ...`; columns set off by two spaces; or such columns after an editor closed them up.
 _FIGURES = re.compile(
-    rf"\s+{_PERCENT} of rows, .*|\s\s+(?:{_PERCENT}|{NUMBER})(?:\s+(?:{_PERCENT}|{NUMBER}))*$"
-    rf"|(?<!\bis)(?<![<>=])\s{_PERCENT}(?:\s+(?:{_PERCENT}|{NUMBER}))+$"
+    rf"(?<!\bis)(?<!\bby)(?<![<>=:\s])(?:\s+{_FIGURE} of rows\b.*"
+    rf"|\s\s+{_FIGURE}(?:\s\s.*)?$|\s[<>]?[\d.]+%(?:\s{_FIGURE})+$)",
+    re.I,
 )
 
 
@@ -56,23 +57,25 @@ def read_page(text: str) -> Page:
     """Parse every line. Only on a printed page is a line that is no rule passed over."""
     lines = [_plain(line) for line in text.split("\n")]
     printed = any(is_heading(line.strip()) for line in lines)
-    page, others = Page(), list[str]()
-    for number, entry in _entries(lines, printed):
+    entries = _entries(lines, printed)
+    prose = [entry for _, entry in entries if printed and not _is_rule(entry.strip())]
+    heads = next((re.split(r"\s\s+", e.strip()) for e in prose if re.match(r" *rows\s\s", e)), [])
+    page = Page(footer=read_footer(prose))
+    for at, (number, entry) in enumerate(entries):
+        if printed and not _is_rule(entry.strip()):
+            continue
         with located(f"line {number}"):
-            bare = entry.strip()
-            if len(bare) > MAX_RULE_LENGTH and not (printed and entry[0] == " "):
+            if len(entry) > MAX_RULE_LENGTH:
                 raise FuzzyEmoError(f"longer than {MAX_RULE_LENGTH:,} letters. Is this a rule?")
-            if found := re.match(r"(?i)(?:else|otherwise|default)[:,]?\s(.*)", bare):
+            if len(page.sentences) == MAX_RULES:
+                raise FuzzyEmoError(f"past the limit of {MAX_RULES:,} rules. Drop some.")
+            line = _without_comment(page.footer.quoting(entry.strip()))
+            if found := re.match(r"(?i)(?:else|otherwise|default)[:,]?\s(.*)", line):
                 page.defaults.append((number, parse_conclusion(found[1])))
-            elif printed and not re.search(THEN, masked(bare), re.I) and not bare.startswith("IF"):
-                others.append(entry)
-            elif page.sentences or not _is_title(bare):
-                page.sentences.append(_sentence(bare, number))
+            elif at or not _is_title(line):
+                page.sentences.append(_sentence(line, number, heads))
             else:
-                note(f"Line {number} is not a rule, and was taken for a title: {bare[:60]!r}.")
-        if len(page.sentences) > MAX_RULES:
-            raise FuzzyEmoError(f"past the limit of {MAX_RULES:,} rules. Drop some.")
-    page.footer = read_footer(others)
+                note(f"Line {number} is not a rule, and was taken for a title: {line[:60]!r}.")
     if not page.sentences and page.footer.base_weights is None:
         raise FuzzyEmoError(f"there is no rule in it. Write one on each line, as in: {EXAMPLE}")
     return page
@@ -89,38 +92,34 @@ def _plain(line: str) -> str:
     return line
 
 
-def _entries(lines: list[str], printed: bool) -> Iterator[tuple[int, str]]:
-    """Each line with its number, where a rule that runs over several lines is one."""
-    start, rule, indent = 0, "", 0
+def _entries(lines: list[str], printed: bool) -> list[tuple[int, str]]:
+    """The lines that are no comments, by number. A rule that runs over several lines is one."""
+    entries: list[tuple[int, str]] = []
+    # How far the last rule is indented; None once no line can go on with it.
+    indent: int | None = None
     for number, line in enumerate(lines, start=1):
         bare, depth = line.strip(), len(line) - len(line.lstrip())
-        begins = bool(_RULE_START.match(bare))
-        wrapped = depth > indent and (printed or _FIGURES.search(line[-200:]))
-        ended = rule and (len(rule) > MAX_RULE_LENGTH or _FIGURES.search(rule[-200:]))
-        if rule and bare and not begins and not ended and (wrapped or not _IGNORED.match(bare)):
-            unfinished = not re.search(rf"(?:{THEN}|{ARROW})\W*[\w\0]", without_quoted(rule), re.I)
-            if wrapped or unfinished or _GOES_ON.match(bare):
-                rule += f" {_without_comment(bare)}"
+        begins = _RULE_START.match(bare) and (not printed or _is_rule(bare))
+        if indent is not None and bare and not begins:
+            start, rule = entries[-1]
+            rule = rule if printed else _without_comment(rule[: MAX_RULE_LENGTH + 1])
+            then = _CONCLUSION.search(without_quoted(rule))
+            wrapped = depth > indent and (printed or _FIGURES.search(bare[-200:]))
+            goes_on = wrapped or (not _IGNORED.match(bare) and (not then or _GOES_ON.match(bare)))
+            ended = len(rule) > MAX_RULE_LENGTH or (then and _FIGURES.search(rule, then.end()))
+            if goes_on and not ended:
+                entries[-1] = start, f"{rule} {bare}"
                 continue
-        if not begins and _IGNORED.match(bare) and not (printed and depth):
-            indent = indent if bare else len(line) + MAX_RULE_LENGTH
-            continue
-        if rule:
-            yield start, rule
-        if begins and (
-            bare.startswith("IF")
-            or not printed
-            or not bare[0].isalpha()
-            or re.search(THEN, bare, re.I)
-        ):
-            start, rule, indent = number, _without_comment(bare), depth
-        elif bare:
-            rule = ""
-            yield number, line if printed else _without_comment(bare)
-        else:
-            rule = ""
-    if rule:
-        yield start, rule
+        if begins or (printed and depth and bare) or not _IGNORED.match(bare):
+            entries.append((number, bare if begins else line))
+            indent = depth if begins else None
+    return entries
+
+
+def _is_rule(line: str) -> bool:
+    """Whether a line of a printed page is meant for a rule. Its prose may begin with "If"."""
+    numbered = re.match(r"\d+\W*\s[Ii][Ff]\s", line)
+    return bool(numbered or line.startswith("IF ") or re.search(THEN, masked(line), re.I))
 
 
 def _without_comment(line: str) -> str:
@@ -137,13 +136,14 @@ def _is_title(line: str) -> bool:
     return not re.search(signs, line, re.I)
 
 
-def _sentence(text: str, number: int) -> Sentence:
+def _sentence(text: str, number: int, heads: list[str]) -> Sentence:
+    """The rule on a line, with the weight from the figures beside it."""
     hidden, weight = masked(text), None
-    then = re.search(rf"(?:{THEN}|{ARROW})\s*\S", hidden, re.I)
+    then = _CONCLUSION.search(hidden)
     if then and (figures := _FIGURES.search(hidden, then.end())):
-        last = figures[0].split()[-1]
-        # Beside other figures, the amount of a rise stands in the sentence and comes first.
-        if not re.search(r"(?i)(?:\bby|\bis|=|weight:?)$", text[: figures.start()]):
-            weight = None if "of rows" in figures[0] else typed_number(last)
-            text = text[: figures.start()]
+        cells = re.split(r"\s\s+" if "  " in figures[0] else " ", figures[0].strip())
+        if len(cells) == len(heads):
+            cells = [cell for head, cell in zip(heads, cells, strict=True) if head == "weight"]
+        numbers = [] if "of rows" in figures[0] else [*filter(None, map(typed_number, cells))]
+        text, weight = text[: figures.start()], next(reversed(numbers), None)
     return parse_sentence(re.sub(r",\s+all else equal\b", "", text), number, weight)

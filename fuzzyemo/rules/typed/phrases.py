@@ -42,7 +42,7 @@ class Span(NamedTuple):
 
     @property
     def single(self) -> bool:
-        return self.low == self.high
+        return self.low is not None and self.low == self.high
 
 
 class Phrase(NamedTuple):
@@ -85,7 +85,7 @@ def parse_phrase(text: str) -> Phrase:
 def _thresholds(remark: str) -> Thresholds | None:
     """The ends of `over about 13`, `about 2 to 5` or `3 or less`; None for any other remark."""
     span = _span(re.sub(r"(?i)about ", "", remark))
-    if None in map(typed_number, span.words):
+    if not span.words or None in map(typed_number, span.words):
         return None
     rough = "about " in remark.lower()
     if rough and span.single:
@@ -101,6 +101,8 @@ def _thresholds(remark: str) -> Thresholds | None:
 
 
 def _span(text: str) -> Span:
+    if text == "any number":
+        return Span(text, None, None)
     ends = match(r"between (.+) and (.+)", text) or match(rf"({NUMBER})\s*[-–]\s*({NUMBER})", text)
     if not ends and not re.match(COMPARISON, text, re.I):
         ends = match(r"(?:from )?(.+) to (.+)", text)

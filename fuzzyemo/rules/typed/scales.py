@@ -69,7 +69,7 @@ class ScaleReader:
         spans = self._spans()
         words = [word for span in spans for word in span.words]
         numbers = [_number(word) is not None for word in words]
-        if all(numbers) and not all(span.single for span in spans):
+        if words and all(numbers) and not all(span.single for span in spans):
             return self._cut_offs(None)
         if all(fold(word) in WORDS for word in words):
             return self._words(None)

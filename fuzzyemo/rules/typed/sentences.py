@@ -123,7 +123,10 @@ def _premise(text: str, depth: int) -> Clause | Junction:
         either, last, piece = connective.lower()[0] in "o|", alternatives[-1], piece.strip()
         if not piece.strip(","):
             raise unreadable(connective, "a condition must follow it")
-        if _continues(last[-1], piece, either):
+        if connective in "&|" and not all(map(_has_verb, (last[-1], piece))):
+            # A name such as R & D.
+            last[-1] += f" {connective} {piece}"
+        elif _continues(last[-1], piece, either):
             last[-1] += f" {'or' if either else 'and'} {piece}"
         elif either:
             alternatives.append([piece])
@@ -145,6 +148,10 @@ def _continues(before: str, piece: str, either: bool) -> bool:
     # After `is`, a word such as 0<=X<200 is one more category.
     category = _has(_IS, before) and re.fullmatch(r"[\d<>=]\S*(?:, .*)?", piece)
     return bool(category or re.match(COMPARISON, piece, re.I) or not _has(_SIGN, piece))
+
+
+def _has_verb(text: str) -> bool:
+    return re.search(rf"{_IS}|{_SIGN}|\s{COMPARISON}", text, re.I) is not None
 
 
 def _has(pattern: str, text: str) -> bool:
@@ -198,7 +205,7 @@ def parse_conclusion(text: str, weight: float | None = None) -> Conclusion:
     text = in_brackets(text) or text
     if not text:
         raise unreadable("THEN", "a class, or a word such as 'rises', must follow it")
-    if _has(_CONNECTIVE, text) or _has(r"(?<!\S)if(?!\S)", text):
+    if _has(r"(?<![^\s)])(?:if|and|or)(?![^\s(])", text):
         raise unreadable(text, "a rule has one conclusion. Quote a name that holds AND or OR")
     if found := match(rf"(.+\s)?(?:({_RISES})|{_FALLS})(?: by (.+))?", text):
         weight = _weight(found[2]) if found[2] else weight
