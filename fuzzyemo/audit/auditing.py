@@ -5,15 +5,14 @@ from typing import Any
 
 import numpy as np
 
-from fuzzyemo.audit.evidence import evidence_findings
 from fuzzyemo.audit.gaps import uncovered_cells, uncovered_rows
-from fuzzyemo.audit.misleading import misleading_as_stored
 from fuzzyemo.audit.result import Audit
+from fuzzyemo.audit.rule_checks import measured_findings, stored_findings, stored_support
 from fuzzyemo.audit.sample import Sample, audited_sample
 from fuzzyemo.audit.stability import measure_stability
 from fuzzyemo.audit.statistics import rule_statistics
-from fuzzyemo.audit.structure import structure_findings, unseen_premises
-from fuzzyemo.audit.support import support_as_stored
+from fuzzyemo.audit.structure import structure_findings
+from fuzzyemo.audit.table_checks import table_findings
 from fuzzyemo.common.errors import FuzzyEmoError
 from fuzzyemo.rules import RuleBase
 from fuzzyemo.rules.inputs import Table
@@ -68,28 +67,32 @@ def audit(
 def audit_sample(
     rules: RuleBase, sample: Sample | None, resamples: int, random_state: int, n_jobs: int | None
 ) -> Audit:
+    """`audit` for a table that has been checked already."""
     if len(rules.rules) > MAX_AUDITED_RULES:
         raise FuzzyEmoError(
             f"{len(rules.rules):,} rules is past the audit's limit of {MAX_AUDITED_RULES:,}. "
             "Mine a smaller rule base."
         )
-    findings = structure_findings(rules)
     if sample is None:
-        stored = [*misleading_as_stored(rules), *support_as_stored(rules)]
-        return Audit(rules, (*stored, *findings, *unseen_premises(rules), *uncovered_cells(rules)))
+        stored = [*stored_findings(rules), *stored_support(rules)]
+        return Audit(rules, (*stored, *structure_findings(rules), *uncovered_cells(rules)))
     statistics = rule_statistics(sample, random_state)
     uncovered = ~rules.covered(sample.frame)
-    evidence = [*evidence_findings(sample, statistics)]
-    if sample.labels is None:
-        evidence[:0] = misleading_as_stored(rules)
+    findings = (
+        *table_findings(sample),
+        *(stored_findings(rules) if sample.labels is None else ()),
+        *measured_findings(sample, statistics),
+        *structure_findings(rules, statistics),
+        *uncovered_rows(sample, uncovered),
+    )
     return Audit(
         rules,
-        (*evidence, *findings, *uncovered_rows(sample, uncovered)),
+        findings,
         statistics,
         rows=len(sample.frame),
         groups=None if sample.groups is None else int(sample.groups.max()) + 1,
         uncovered=float(uncovered.mean()),
-        training_data=sample.is_training_data(),
+        training_data=sample.is_training,
         stability=measure_stability(sample, resamples, random_state, n_jobs) if resamples else None,
         **_scores(sample),
     )
@@ -101,7 +104,7 @@ def _scores(sample: Sample) -> dict[str, Any]:
     score = sample.score(sample.votes)
     if sample.targets is None:
         return {"accuracy": score}
-    errors = sample.targets - sample.votes[:, 0]
+    errors = sample.errors
     return {
         "r2": None if np.isnan(score) else score,
         "mae": float(np.abs(errors).mean()),

@@ -1,19 +1,21 @@
 """What changed between two rule bases."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass, fields
+from collections.abc import Iterable, Iterator
+from dataclasses import KW_ONLY, dataclass, fields
 from itertools import groupby
 from typing import Any, NamedTuple
 
 import pandas as pd
 
+from fuzzyemo.audit.finding import rule_block
 from fuzzyemo.audit.matching import Names, match_names, match_rules, say_the_same
 from fuzzyemo.audit.records import rule_record
 from fuzzyemo.common.names import counted
 from fuzzyemo.rules import Rule, RuleBase, Variable
+from fuzzyemo.rules.layout import wrapped
 from fuzzyemo.rules.rule import Label, value_text
 from fuzzyemo.rules.rule_base import RulesLike, as_rule_base
-from fuzzyemo.rules.text import number, sentence, term_word, word
+from fuzzyemo.rules.text import EXPLORATORY, named_class, number, sentence, term_word, word
 
 
 class RulePair(NamedTuple):
@@ -50,8 +52,9 @@ class Diff:
         base_weights: Each changed base weight, or the base value, as (`label`, `old`, `new`).
         moved: Each changed peak, as (`variable`, `term`, `old`, `new`).
         renamed: The new name of each renamed variable, class or term.
-        other: A sentence for each change to the variables, classes, shares, target or scale.
+        other: A sentence for each other change, as to the variables, classes, focus or floor.
         unchanged: How many rules are the same.
+        exploratory: Whether the new rules were mined although chance could not be ruled out.
 
     Examples:
         >>> from fuzzyemo.audit import diff
@@ -68,20 +71,18 @@ class Diff:
     renamed: dict[str, str]
     other: tuple[str, ...]
     unchanged: int
+    _: KW_ONLY
+    exploratory: bool = False
 
     def __bool__(self) -> bool:
-        return any(getattr(self, each.name) for each in fields(self) if each.name != "unchanged")
+        changes = {each.name for each in fields(self)} - {"unchanged", "exploratory"}
+        return any(getattr(self, name) for name in changes)
 
     def to_dict(self) -> dict[str, Any]:
         """The differences as plain values.
 
         Returns:
             What `diff --json` prints.
-
-        Examples:
-            >>> from fuzzyemo.audit import diff
-            >>> diff("wine", "wine").to_dict()["added"]
-            []
         """
 
         def pairs(changes: tuple[RulePair, ...]) -> list[dict[str, Any]]:
@@ -97,6 +98,7 @@ class Diff:
             "renamed": self.renamed,
             "other": list(self.other),
             "unchanged": self.unchanged,
+            "exploratory": self.exploratory,
         }
 
     def to_frame(self) -> pd.DataFrame:
@@ -105,13 +107,6 @@ class Diff:
         Returns:
             One row for each: `change` names the attribute that lists it, `id` and `subject` say
             what changed, and `old` and `new` hold sentences, names or numbers.
-
-        Examples:
-            >>> from fuzzyemo import RuleBase
-            >>> from fuzzyemo.audit import diff
-            >>> edited = RuleBase.load("wine").with_weight(1, 20)
-            >>> diff("wine", edited).to_frame()[["change", "id", "new"]].values.tolist()
-            [['reweighted', 1, 20.0]]
         """
         rows: list[tuple[Any, ...]] = [
             *(("added", r.id, sentence(r), None, str(r)) for r in self.added),
@@ -127,26 +122,25 @@ class Diff:
         return frame.astype({"id": "Int64"})
 
     def __str__(self) -> str:
-        if not self:
-            return "No differences."
-        sections = {
-            "Renamed": [f"{word(old)} → {word(new)}" for old, new in self.renamed.items()],
-            "Rules added": [f"+ {rule.id}  {rule}" for rule in self.added],
-            "Rules dropped": [f"- {rule.id}  {rule}" for rule in self.dropped],
-            "Rules edited": [
-                line
-                for old, new in self.edited
-                for line in (f"- {old.id}  {old}", f"+ {new.id}  {new}")
-            ],
-            "Rules reweighted": [_reweighted_text(*pair) for pair in self.reweighted],
-            "Base weights": [*map(_base_weight_text, self.base_weights)],
-            "Terms moved": list(_moves_text(self.moved)),
-            "Other changes": list(self.other),
+        rules = {
+            "Rules added": [("+", rule) for rule in self.added],
+            "Rules dropped": [("-", rule) for rule in self.dropped],
+            "Rules edited": [line for old, new in self.edited for line in (("-", old), ("+", new))],
         }
-        blocks = [
-            "\n  ".join([f"{heading}:", *lines]) for heading, lines in sections.items() if lines
-        ]
-        return "\n\n".join([self._summary(), *blocks])
+        sections = {
+            "Renamed": _indented(f"{word(old)} → {word(new)}" for old, new in self.renamed.items()),
+            **{
+                heading: [rule_block(rule, f"  {sign} {rule.id}  ") for sign, rule in lines]
+                for heading, lines in rules.items()
+            },
+            "Rules reweighted": _indented(_reweighted_text(*pair) for pair in self.reweighted),
+            "Base weights": _indented(map(_base_weight_text, self.base_weights)),
+            "Terms moved": _indented(_moves_text(self.moved)),
+            "Other changes": _indented(self.other),
+        }
+        blocks = ["\n".join([f"{head}:", *lines]) for head, lines in sections.items() if lines]
+        warning = [wrapped(EXPLORATORY)] if self.exploratory else []
+        return "\n\n".join([self._summary() if self else "No differences.", *warning, *blocks])
 
     def _summary(self) -> str:
         kinds = ("added", "dropped", "edited", "reweighted")
@@ -181,8 +175,7 @@ def diff(a: RulesLike, b: RulesLike) -> Diff:
     edited: list[RulePair] = []
     same: list[RulePair] = []
     for pair in pairs:
-        alike = say_the_same(*pair, names) and pair.old.more_likely == pair.new.more_likely
-        (same if alike else edited).append(pair)
+        (same if say_the_same(*pair, names) and not _hedged_anew(*pair) else edited).append(pair)
     reweighted = [pair for pair in same if pair.old.weight != pair.new.weight]
     kept_old, kept_new = {pair.old.id for pair in pairs}, {pair.new.id for pair in pairs}
     variables = [(a.variable(old), b.variable(new)) for old, new in names.variables.items()]
@@ -198,10 +191,16 @@ def diff(a: RulesLike, b: RulesLike) -> Diff:
         other=(
             *_part_changes(a, b, names),
             *_term_changes(variables, names),
-            *_setting_changes(a, b),
+            *_setting_changes(a, b, names),
         ),
         unchanged=len(same) - len(reweighted),
+        exploratory=b.exploratory,
     )
+
+
+def _hedged_anew(old: Rule, new: Rule) -> bool:
+    """Whether "more likely" came or went. A rule that says "less likely" reads the same anyway."""
+    return old.more_likely != new.more_likely and any(named_class(r) == r.then for r in (old, new))
 
 
 def _base_weight_changes(a: RuleBase, b: RuleBase, names: Names) -> Iterator[BaseWeightChange]:
@@ -245,15 +244,17 @@ def _term_changes(variables: list[tuple[Variable, Variable]], names: Names) -> I
         if old.missing_codes != new.missing_codes:
             codes = (", ".join(map(number, each.missing_codes)) or "none" for each in (old, new))
             yield f"Codes that count as missing in {word(new.name)}: {' → '.join(codes)}"
+        if old.fixed != new.fixed:
+            yield f"The peaks of {word(new.name)} are {'now' if new.fixed else 'no longer'} fixed"
     if reshared:
-        yield f"New shares, which stand in for missing values: {', '.join(reshared)}"
+        yield f"New shares of the rows, which decide how a blank counts: {', '.join(reshared)}"
 
 
 def _nature(variable: Variable) -> tuple[object, ...]:
     return variable.categorical, variable.ordered, [term.kind for term in variable.terms]
 
 
-def _setting_changes(a: RuleBase, b: RuleBase) -> Iterator[str]:
+def _setting_changes(a: RuleBase, b: RuleBase, names: Names) -> Iterator[str]:
     if a.regression != b.regression:
         kinds = ("a number" if each.regression else "classes" for each in (a, b))
         yield f"Predicts: {' → '.join(kinds)}"
@@ -261,6 +262,13 @@ def _setting_changes(a: RuleBase, b: RuleBase) -> Iterator[str]:
         yield f"Target: {word(a.target or '(none)')} → {word(b.target or '(none)')}"
     if a.probability_scale != b.probability_scale:
         yield f"Probability scale: {_arrow(a.probability_scale, b.probability_scale)}"
+    old, new = ("(none)" if each.focus is None else value_text(each.focus) for each in (a, b))
+    if names.classes.get(old, old) != new:
+        yield f"Class of interest: {word(old)} → {word(new)}"
+    if a.floor != b.floor:
+        yield f"Lowest prediction: {_arrow(a.floor, b.floor, '(none)')}"
+    if a.exploratory != b.exploratory:
+        yield f"The rules are {'now' if b.exploratory else 'no longer'} exploratory"
 
 
 def _terms_text(variable: Variable) -> str:
@@ -272,6 +280,10 @@ def _terms_text(variable: Variable) -> str:
     ]
     count = len(variable.value_terms)
     return ", ".join([(" < " if variable.ordered else ", ").join(texts[:count]), *texts[count:]])
+
+
+def _indented(lines: Iterable[str]) -> list[str]:
+    return [wrapped(line, "  ", " " * 6) for line in lines]
 
 
 def _reweighted_text(old: Rule, new: Rule) -> str:
@@ -291,5 +303,5 @@ def _moves_text(moves: tuple[TermMove, ...]) -> Iterator[str]:
         yield f"{word(variable)}: {', '.join(steps)}"
 
 
-def _arrow(old: float | None, new: float | None) -> str:
-    return " → ".join("unplaced" if value is None else number(value) for value in (old, new))
+def _arrow(old: float | None, new: float | None, lacking: str = "unplaced") -> str:
+    return " → ".join(lacking if value is None else number(value) for value in (old, new))

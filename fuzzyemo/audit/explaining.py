@@ -45,13 +45,6 @@ class RowExplanation(Explanation):
 
         Returns:
             What `explain --json` prints.
-
-        Examples:
-            >>> from fuzzyemo.audit import explain
-            >>> from sklearn.datasets import load_wine
-            >>> row = load_wine(as_frame=True).data.iloc[0]
-            >>> explain("wine", row).to_dict()["prediction"]
-            'barolo'
         """
         by_class = {
             name: {value_text(label): value for label, value in getattr(self, name).items()}
@@ -60,6 +53,8 @@ class RowExplanation(Explanation):
         return {
             "prediction": self.prediction,
             "covered": self.covered,
+            "exploratory": self.exploratory,
+            **({} if self.floor is None else {"floor": self.floor}),
             **(by_class if self.base_value is None else {"base_value": self.base_value}),
             "fired": [*map(_fired_record, self.fired)],
             "values": self.values,
@@ -74,14 +69,7 @@ class RowExplanation(Explanation):
         Returns:
             One row for each base weight, then one for each rule that fired: its `id`, sentence
             (`rule`), `then`, `firing`, `weight` and `vote`. The votes add up to each class's
-            vote, or to the predicted number.
-
-        Examples:
-            >>> from fuzzyemo.audit import explain
-            >>> from sklearn.datasets import load_wine
-            >>> row = load_wine(as_frame=True).data.iloc[0]
-            >>> explain("wine", row).to_frame().groupby("then")["vote"].sum().idxmax()
-            'barolo'
+            vote, or to the predicted number: a last row holds what a floor adds to it.
         """
         rows: list[tuple[Any, ...]] = [
             (None, "base weight", label, 1.0, base, base)
@@ -93,6 +81,8 @@ class RowExplanation(Explanation):
             (f.rule.id, sentence(f.rule), f.rule.then, f.firing, f.rule.weight, f.vote)
             for f in self.fired
         ]
+        if self.floor is not None and (lift := self.floor - sum(row[-1] for row in rows)) > 0:
+            rows.append((None, "floor", None, 1.0, lift, lift))
         frame = pd.DataFrame(rows, columns=["id", "rule", "then", "firing", "weight", "vote"])
         return frame.astype({"id": "Int64"})
 

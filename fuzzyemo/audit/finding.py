@@ -1,10 +1,12 @@
-"""One thing worth knowing about a rule base, and the phrases that findings share."""
+"""One thing worth knowing about a rule base, and the phrases that the audit's texts share."""
 
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from fuzzyemo.rules.text import rounded
+from fuzzyemo.rules import Rule
+from fuzzyemo.rules.layout import wrapped
+from fuzzyemo.rules.text import premise_text, rounded
 
 
 @dataclass(frozen=True)
@@ -17,6 +19,14 @@ class Finding:
 
     def __str__(self) -> str:
         return self.text
+
+
+def rule_block(rule: Rule, start: str) -> str:
+    """A rule after `start`. One that is too long for a line is broken before THEN."""
+    line, premise, indent = str(rule), f"IF {premise_text(rule)}", " " * len(start)
+    if "\n" not in wrapped(line, start):
+        return start + line
+    return f"{wrapped(premise, start, indent)}\n{wrapped(line[len(premise) + 1 :], indent)}"
 
 
 def joined(items: Sequence[object], most: int = 12) -> str:

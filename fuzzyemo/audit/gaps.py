@@ -1,4 +1,7 @@
-"""How much no rule covers, and where that lies."""
+"""Rows that no rule covers, where the base weights are no answer for them.
+
+Rules describe exceptions, so a row that meets none is usually just an ordinary row.
+"""
 
 import math
 from collections.abc import Iterator, Sequence
@@ -6,6 +9,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from fuzzyemo.audit.finding import Finding, percent
+from fuzzyemo.audit.rule_checks import FALSE_DISCOVERY_RATE, LEAST_HARM
 from fuzzyemo.audit.sample import Sample
 from fuzzyemo.common.arrays import Bools, Floats, Ints
 from fuzzyemo.common.names import counted
@@ -17,17 +21,19 @@ from fuzzyemo.rules.text import word
 _MAX_CELLS = 20_000
 _MAX_REGIONS = 3
 _MAX_CONDITIONS = 3
+_TIE = "the base weights tie there, so the class that is listed first wins"
 
 
 def uncovered_rows(sample: Sample, uncovered: Bools) -> Iterator[Finding]:
-    if not uncovered.any():
+    """The uncovered rows of a table, if the base weights tie or are wrong about them."""
+    if not uncovered.any() or not (fault := _base_fault(sample, uncovered)):
         return
     variables = sample.rules.used_variables
     codes = [strongest_terms(*pair) for pair in zip(variables, sample.values, strict=True)]
     count = int(uncovered.sum())
     text = (
         f"No rule covers {counted(count, 'row')} of {len(uncovered):,} "
-        f"({percent(count / len(uncovered))}); {_fallback(sample.rules)} there."
+        f"({percent(count / len(uncovered))}), and {fault}."
     )
     for region, found, size in _regions(variables, codes, uncovered):
         text += f" Where {region}: {found:,} of {counted(size, 'row')}."
@@ -36,11 +42,36 @@ def uncovered_rows(sample: Sample, uncovered: Bools) -> Iterator[Finding]:
     yield Finding("uncovered", text + (", ..." if count > 5 else "."))
 
 
+def _base_fault(sample: Sample, uncovered: Bools) -> str | None:
+    """Why the base weights will not do for the uncovered rows, if they will not."""
+    rules = sample.rules
+    if sample.targets is not None:
+        errors, unit = sample.errors * uncovered, np.ptp(sample.targets) or 1.0
+        bias = errors.sum() / uncovered.sum()
+        p = 2 * sample.p_positive(errors * np.sign(bias) / unit)
+        if p > FALSE_DISCOVERY_RATE or sample.share_of_variance(bias * uncovered) < LEAST_HARM:
+            return None
+        return f"the base value is too {'low' if bias > 0 else 'high'} there by {abs(bias):.3g}"
+    if sample.truth is not None:
+        classes, codes = sample.all_classes
+        commonest = int(np.bincount(codes[uncovered]).argmax())
+        gain = uncovered * ((codes == commonest) * 1.0 - (codes == sample.predicted))
+        if gain.mean() >= LEAST_HARM and sample.p_positive(gain) <= FALSE_DISCOVERY_RATE:
+            return f"the base weights are wrong there: {word(classes[commonest])} is the commonest"
+    return _TIE if _base_weights_tie(rules) else None
+
+
+def _base_weights_tie(rules: RuleBase) -> bool:
+    tie = rules.base_weights.count(max(rules.base_weights)) > 1
+    return tie and "typed" not in rules.provenance
+
+
 def uncovered_cells(rules: RuleBase) -> Iterator[Finding]:
     """With no table, judge by the combinations of one term for each variable."""
     variables = rules.used_variables
     if not variables:
-        yield Finding("uncovered", f"There are no rules, so {_fallback(rules)} every row.")
+        yield Finding("uncovered", "There are no rules, so every row gets the same answer.")
+    if not variables or not _base_weights_tie(rules):
         return
     sizes = [len(variable.terms) for variable in variables]
     exact = math.prod(max(size, 2) for size in sizes) <= _MAX_CELLS
@@ -55,14 +86,10 @@ def uncovered_cells(rules: RuleBase) -> Iterator[Finding]:
         return
     share = percent(float(uncovered.mean()))
     amount = f"{uncovered.sum():,} of the {len(uncovered):,}" if exact else f"about {share} of the"
-    text = f"No rule covers {amount} combinations of terms, which may or may not occur in data."
+    text = f"No rule covers {amount} combinations of terms, and {_TIE}."
     for region, found, size in _regions(variables, codes, uncovered):
         text += f" Where {region}: {percent(found / size)} uncovered."
     yield Finding("uncovered", text)
-
-
-def _fallback(rules: RuleBase) -> str:
-    return "the base value decides" if rules.regression else "the base weights decide"
 
 
 def _covered_cells(rules: RuleBase, codes: dict[str, Ints]) -> Bools:
@@ -77,7 +104,7 @@ def _covered_cells(rules: RuleBase, codes: dict[str, Ints]) -> Bools:
 
 
 def strongest_terms(variable: Variable, values: Floats) -> Ints:
-    """A value that has no term of its own gets the position after the last."""
+    """The position of each value's truest term; one past the last if it has none."""
     peaks = np.array(variable.peaks)
     codes = values if variable.categorical else np.digitize(values, (peaks[1:] + peaks[:-1]) / 2)
     blank = len(variable.terms) - (variable.missing_term is not None)

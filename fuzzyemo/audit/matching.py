@@ -88,13 +88,15 @@ def match_rules(a: RuleBase, b: RuleBase, names: Names) -> list[tuple[Rule, Rule
                 del old[id], new[partner]
 
     pair(lambda id, said: [(id, said)])
-    ids_are_kept = len(pairs) > len(a.rules) / 2 or _are_kin(a, b)
+    edited_by_hand = len(pairs) > len(a.rules) / 2
     pair(lambda _, said: [said])
     before, after = ({rule.id: rule for rule in each.rules} for each in (a, b))
     readings = {said: wording(after[id]) for id, said in new.items()}
     readings |= {said: wording(before[id]) for id, said in old.items()}
     pair(lambda _, said: [readings[said]])
-    if ids_are_kept:
+    if _are_kin(a, b):
+        pair(lambda id, _: [id])
+    elif edited_by_hand:
         pair(lambda id, said: [(id, said.then), *((id, *each) for each in said.conditions)])
     else:
         pair(lambda _, said: _near_keys(said))
@@ -113,8 +115,17 @@ def _near_keys(said: Content) -> list[Hashable]:
 
 
 def _are_kin(a: RuleBase, b: RuleBase) -> bool:
-    shorter, longer = sorted((lineage(a), lineage(b)), key=len)
-    return len(shorter) < len(longer) and longer[: len(shorter)] == shorter
+    """Whether one descends from the other, by tuning or editing, so that an id is one rule."""
+    parent, child = sorted((a, b), key=lambda rules: len(lineage(rules)))
+    shared, steps = lineage(parent), lineage(child)
+    if len(shared) == len(steps) or steps[: len(shared)] != shared:
+        return False
+    # Every mined rule base has the same empty lineage, but not the same table.
+    table = steps[len(shared)].get("parent_data", child.provenance.get("data"))
+    known = parent.provenance.get("data")
+    if not isinstance(table, dict) or not isinstance(known, dict):
+        return True
+    return table.get("fingerprint") == known.get("fingerprint")
 
 
 def _renamings(a: RuleBase, b: RuleBase) -> list[dict[str, str]]:

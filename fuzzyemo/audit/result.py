@@ -61,17 +61,13 @@ class Audit:
 
         Returns:
             What `audit --json` prints.
-
-        Examples:
-            >>> from fuzzyemo.audit import audit
-            >>> len(audit("sedehi-theta").to_dict()["rules"])
-            10
         """
         scores = ("r2", "mae", "rmse", "mean") if self.rule_base.regression else ("accuracy",)
         figures = ("rows", "groups", *scores, "uncovered", "training_data")
         measured = [*map(self._record, self.statistics)]
         return {
             **{name: getattr(self, name) for name in figures},
+            "exploratory": self.rule_base.exploratory,
             "findings": [{**asdict(each), "rules": list(each.rules)} for each in self.findings],
             "rules": measured or [*map(rule_record, self.rule_base.rules)],
             "stability": None if self.stability is None else asdict(self.stability),
@@ -83,11 +79,6 @@ class Audit:
         Returns:
             One row for each rule: its `id`, sentence (`rule`), `then` and `weight`, its figures on
             the table or else as stored, its recurrence, and the kinds of the `findings` on it.
-
-        Examples:
-            >>> from fuzzyemo.audit import audit
-            >>> audit("sedehi-alpha").to_frame().set_index("id").loc[8, "findings"]
-            'contradiction'
         """
         frame = self.rule_base.to_frame()
         if self.rows is not None:

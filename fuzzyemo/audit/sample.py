@@ -6,17 +6,18 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from scipy.special import ndtr
 
-from fuzzyemo.audit.matching import lineage
 from fuzzyemo.common.arrays import Floats, Ints
 from fuzzyemo.common.errors import FuzzyEmoError
 from fuzzyemo.common.names import find, listing
 from fuzzyemo.datasets.groups import group_codes, group_columns, names_of
 from fuzzyemo.datasets.labels import encode_labels, encode_numbers, label_series
 from fuzzyemo.datasets.screening import screened, with_window_groups
+from fuzzyemo.datasets.training import is_training_table
 from fuzzyemo.rules import Rule, RuleBase
 from fuzzyemo.rules.firing import compile_premises, fire
-from fuzzyemo.rules.inputs import Table, as_frame, encode, fingerprint, match_values
+from fuzzyemo.rules.inputs import Table, as_frame, encode, match_values
 from fuzzyemo.rules.rule import value_text
 from fuzzyemo.rules.rule_base import require_peaks
 
@@ -68,6 +69,17 @@ class Sample:
     def predicted(self) -> Ints:
         return np.asarray(self.votes.argmax(axis=1))
 
+    @cached_property
+    def errors(self) -> Floats:
+        """Each row's true number less the predicted one."""
+        assert self.targets is not None
+        return self.targets - self.votes[:, 0]
+
+    @cached_property
+    def is_training(self) -> bool | None:
+        """Whether the rules were mined or tuned on just these rows; None if that is unknown."""
+        return is_training_table(self.rules, self.frame)
+
     def score(self, votes: Floats) -> float:
         """The accuracy that these votes give, or their R². That of a constant target is NaN."""
         if self.targets is None:
@@ -85,20 +97,15 @@ class Sample:
         premises = compile_premises(self.rules.used_variables, [rule])
         return np.asarray(fire(self.values, premises)[0])
 
-    def is_training_data(self) -> bool | None:
-        """Whether the rules were mined or tuned on just these rows; None if that is unknown."""
-        earlier = (step.get("parent_data") for step in lineage(self.rules))
-        tables = [t for t in (self.rules.provenance.get("data"), *earlier) if isinstance(t, dict)]
-        known = [table["fingerprint"] for table in tables if "fingerprint" in table]
-        if not known:
-            return None
-        try:
-            if fingerprint(encode(self.rules.variables, self.frame)) in known:
-                return True
-        except FuzzyEmoError:
-            return None
-        # Editing or tuning may have changed the variables that a fingerprint was taken of.
-        return None if any(table.get("rows") == len(self.frame) for table in tables) else False
+    def p_positive(self, values: Floats) -> float:
+        """The one-sided p-value for a mean above 0 of `values`, which has one for each row.
+
+        It is the normal approximation to flipping the signs of the rows, or of whole groups:
+        z = Σ d / √(Σ d²). For right against wrong answers that is McNemar's test.
+        """
+        sums = values if self.groups is None else np.bincount(self.groups, values)
+        size = np.linalg.norm(sums)
+        return float(ndtr(-sums.sum() / size)) if size else 1.0
 
 
 def optional_sample(rules: RuleBase, X: Table | None, y: Any, groups: Any = None) -> Sample | None:

@@ -46,7 +46,7 @@ def measure_stability(
         raise FuzzyEmoError("mining again needs a table with labels. Give one, or name its target.")
     _note_other_columns(sample)
     frame, y = _spelt_as_in_the_rules(sample, sample.labels)
-    miner = _miner(sample.rules)
+    miner = stored_miner(sample.rules)
     mined = mine_resamples(miner, frame, y, sample.groups, resamples, random_state, n_jobs)
     compared = np.random.default_rng(random_state).permutation(len(frame))[:_MAX_COMPARED_ROWS]
     return stability_among(sample.rules, mined, frame.iloc[compared])
@@ -109,7 +109,8 @@ def _note_other_columns(sample: Sample) -> None:
         )
 
 
-def _miner(rules: RuleBase) -> Any:
+def stored_miner(rules: RuleBase) -> Any:
+    """An estimator with the settings that the rules were mined with."""
     from fuzzyemo import mining
 
     miner = mining.FuzzyRuleRegressor() if rules.regression else mining.FuzzyRuleClassifier()

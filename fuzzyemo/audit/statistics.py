@@ -21,9 +21,9 @@ class RuleStatistics:
     """One rule on one table. What needs labels, or a rule that fires, is None without them.
 
     `mean_firing` is over all rows. `precision` is the share of that firing which falls on rows of
-    the rule's class, with a 95% bootstrap `interval`, and `lift` is precision over the class's
-    share of all rows. `accuracy_lost` is negative if the other rules do better alone. `rows` are
-    the numbers, from 1, of the rows on which it fires at 0.01 or more, strongest first;
+    the rule's class, with a 95% bootstrap `interval`, and `lift` is precision over `base_rate`,
+    the class's share of all rows. `accuracy_lost` is negative if the other rules do better alone.
+    `rows` are the numbers, from 1, of the rows on which it fires at 0.01 or more, strongest first;
     `counterexamples` are those of them that have another class.
 
     A rule for a number has the `mean` of the target, weighted by firing, with its `interval`, and
@@ -40,6 +40,7 @@ class RuleStatistics:
     accuracy_lost: float | None = None
     mean: float | None = None
     r2_lost: float | None = None
+    base_rate: float | None = None
 
     @property
     def coverage(self) -> float:
@@ -86,10 +87,12 @@ def _measure(sample: Sample, rule: Rule, bootstrap: Bootstrap | None) -> RuleSta
     if sample.truth is None or bootstrap is None:
         return result
     own = sample.truth == sample.rules.classes.index(rule.then)
+    right, without = sample.predicted == sample.truth, predicted_without(sample, rule)
     result = replace(
         result,
         counterexamples=sample.row_numbers[fired[~own[fired]]],
-        accuracy_lost=_rows_lost(sample, sample.truth, rule, firing) / len(firing),
+        accuracy_lost=int(right.sum() - (without == sample.truth).sum()) / len(firing),
+        base_rate=float(own.mean()),
     )
     if not len(fired):
         return result
@@ -110,11 +113,9 @@ def _with_mean(
     fired: Ints,
     bootstrap: Bootstrap,
 ) -> RuleStatistics:
-    effect, errors = result.rule.effect, targets - sample.votes[:, 0]
-    # The base value takes over the rule's mean, or any rule would seem needed for the offset.
-    without = errors + effect * (firing - firing.mean())
-    lost = sample.share_of_variance(without) - sample.share_of_variance(errors)
-    against = np.sign(targets[fired] - targets.mean()) == -np.sign(effect)
+    without = errors_without(sample, result.rule)
+    lost = sample.share_of_variance(without) - sample.share_of_variance(sample.errors)
+    against = np.sign(targets[fired] - targets.mean()) == -np.sign(result.rule.effect)
     result = replace(
         result,
         counterexamples=sample.row_numbers[fired[against]],
@@ -126,13 +127,24 @@ def _with_mean(
     return replace(result, mean=mean, interval=bootstrap.interval(firing * targets, firing))
 
 
-def _rows_lost(sample: Sample, truth: Ints, rule: Rule, firing: Floats) -> int:
-    """Rows that the rule makes right, less those it makes wrong."""
-    won = sample.predicted == sample.rules.classes.index(rule.then)
-    at_stake = np.flatnonzero(won & (firing > 0))
-    if not len(at_stake):
-        return 0
-    # Voting again settles ties as the smaller base would; subtracting the rule's vote would not.
-    without = sample.rules.without_rule(rule.id).votes(sample.frame.iloc[at_stake]).argmax(axis=1)
-    right_now = np.count_nonzero(sample.predicted[at_stake] == truth[at_stake])
-    return int(right_now - np.count_nonzero(without == truth[at_stake]))
+def errors_without(sample: Sample, rule: Rule) -> Floats:
+    """Each row's error if the rule were dropped."""
+    assert sample.targets is not None
+    rules, firing = sample.rules, sample.firing(rule)
+    # The base value takes over the rule's mean, or any rule would seem needed for the offset.
+    change = rule.effect * (firing.mean() - firing)
+    if rules.floor is None:
+        return sample.errors - change
+    sums = replace(rules, floor=None).predict(sample.frame)
+    return np.asarray(sample.targets - np.maximum(sums + change, rules.floor))
+
+
+def predicted_without(sample: Sample, rule: Rule) -> Ints:
+    """The position of each row's predicted class if the rule were dropped."""
+    predicted = sample.predicted.copy()
+    won = predicted == sample.rules.classes.index(rule.then)
+    if len(at_stake := np.flatnonzero(won & (sample.firing(rule) > 0))):
+        # Voting again settles ties as the smaller base would; subtracting a vote would not.
+        votes = sample.rules.without_rule(rule.id).votes(sample.frame.iloc[at_stake])
+        predicted[at_stake] = votes.argmax(axis=1)
+    return predicted

@@ -1,32 +1,27 @@
 """Findings that need no data: what follows from the rules' wording and weights."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 from fuzzyemo.audit.finding import Finding, joined
+from fuzzyemo.audit.statistics import RuleStatistics
 from fuzzyemo.rules import Rule, RuleBase
 from fuzzyemo.rules.text import conclusion_text, number, word
 
 Premise = dict[str, frozenset[str]]
 
 
-def structure_findings(rules: RuleBase) -> list[Finding]:
+def structure_findings(rules: RuleBase, statistics: Sequence[RuleStatistics] = ()) -> list[Finding]:
+    """Faults of the rules as a set. Their `statistics` can show that a narrow rule is of use."""
+    rates = {
+        each.rule.id: each.precision if each.mean is None else each.mean for each in statistics
+    }
+    weighed = "placeholders" not in rules.provenance
     return [
-        *_overlaps(rules),
-        *_empty_conditions(rules),
-        *(() if rules.regression else _silent_classes(rules)),
+        *_overlaps(rules, rates, weighed),
+        *_always_true(rules),
+        *(_silent_classes(rules) if weighed and rules.rules and not rules.regression else ()),
         *_unused_variables(rules),
     ]
-
-
-def unseen_premises(rules: RuleBase) -> Iterator[Finding]:
-    """Rules with a condition that no training row met, as the stored shares tell."""
-    for rule in rules.rules:
-        for condition in rule.conditions:
-            variable = rules.variable(condition.variable)
-            if not any(variable.terms[at].share for at in variable.positions(condition.terms)):
-                text = f"Rule {rule.id} never fired on the training rows: in none, {condition}."
-                yield Finding("never_fires", text, (rule.id,))
-                break
 
 
 def _premise(rules: RuleBase, rule: Rule) -> Premise:
@@ -43,7 +38,7 @@ def _contains(broad: Premise, narrow: Premise) -> bool:
     return all(name in narrow and narrow[name] <= terms for name, terms in broad.items())
 
 
-def _overlaps(rules: RuleBase) -> Iterator[Finding]:
+def _overlaps(rules: RuleBase, rates: dict[int, float | None], weighed: bool) -> Iterator[Finding]:
     premises = [(rule, _premise(rules, rule)) for rule in rules.rules]
     for rule, premise in premises:
         twins = [other for other, own in premises if own == premise]
@@ -52,11 +47,32 @@ def _overlaps(rules: RuleBase) -> Iterator[Finding]:
             yield _duplicates(allies)
         if len(allies) < len(twins) and rule is twins[0]:
             yield _rival_twins(twins)
-        inner = [other for other, own in premises if own != premise and _contains(premise, own)]
-        if rivals := [other for other in inner if other.then != rule.then]:
-            yield _contradiction(rule, rivals)
-        if subsumed := [other for other in inner if other.then == rule.then]:
+        # Rules add up, so a narrower one is usually a further step or an exception. One with
+        # training figures was given its place by the data.
+        inner = [
+            (other, own)
+            for other, own in premises
+            if other.figures is None and own != premise and _contains(premise, own)
+        ]
+        rivals = [
+            other
+            for other, _ in inner
+            if other.then != rule.then and other.weight <= rule.weight and not other.more_likely
+        ]
+        if rivals and not rules.regression:
+            yield _contradiction(rule, rivals, weighed)
+        subsumed = [
+            other
+            for other, own in inner
+            if other.then == rule.then and len(own) > len(premise)
+            if not _is_sharper(other, rates.get(other.id), rates.get(rule.id))
+        ]
+        if subsumed:
             yield _subsumption(rule, subsumed)
+
+
+def _is_sharper(rule: Rule, rate: float | None, broader: float | None) -> bool:
+    return rate is not None and broader is not None and (rate > broader) == (rule.effect > 0)
 
 
 def _duplicates(twins: list[Rule]) -> Finding:
@@ -72,32 +88,31 @@ def _rival_twins(twins: list[Rule]) -> Finding:
     return Finding("contradiction", text, _ids(twins))
 
 
-def _contradiction(rule: Rule, rivals: list[Rule]) -> Finding:
+def _contradiction(rule: Rule, rivals: list[Rule], weighed: bool) -> Finding:
     one = len(rivals) == 1
     text = (
         f"Rule {_with_classes([rule])} contradicts the narrower {'rule' if one else 'rules'} "
         f"{_with_classes(rivals)}: wherever {'that fires' if one else 'they fire'}, "
-        f"rule {rule.id} fires at least as strongly."
+        f"rule {rule.id} fires too. "
     )
-    if outvoted := [rival.id for rival in rivals if rival.weight <= rule.weight]:
-        which = "it" if one else "they" if len(outvoted) == len(rivals) else joined(outvoted)
-        text += f" Being no heavier, {which} can never outvote rule {rule.id} alone."
+    if weighed:
+        text += f"Being no heavier, {'it' if one else 'they'} can never outvote it alone."
     else:
-        text += f" Being heavier, {'it is an exception' if one else 'they are exceptions'} to it."
+        text += "That is sound only if an exception is meant."
     return Finding("contradiction", text, _ids([rule, *rivals]))
 
 
 def _subsumption(rule: Rule, subsumed: list[Rule]) -> Finding:
     one = len(subsumed) == 1
     text = (
-        f"Rule {_with_classes([rule])} subsumes {'rule' if one else 'rules'} "
-        f"{joined(_ids(subsumed))}, which only {'adds' if one else 'add'} weight to the same "
-        "conclusion in part of its region."
+        f"Rule {_with_classes([rule])} already covers every row of {'rule' if one else 'rules'} "
+        f"{joined(_ids(subsumed))}. Keep {'that' if one else 'those'} only if the further "
+        "conditions strengthen the conclusion."
     )
     return Finding("subsumption", text, _ids([rule, *subsumed]))
 
 
-def _empty_conditions(rules: RuleBase) -> Iterator[Finding]:
+def _always_true(rules: RuleBase) -> Iterator[Finding]:
     for rule in rules.rules:
         telling = _premise(rules, rule)
         for condition in rule.conditions:
@@ -115,11 +130,10 @@ def _silent_classes(rules: RuleBase) -> Iterator[Finding]:
     for at, (label, base) in enumerate(zip(rules.classes, rules.base_weights, strict=True)):
         own = [rule for rule in rules.rules if rule.then == label]
         most = base + sum(rule.weight for rule in own)
-        if not own:
-            fate = "It can never be predicted."
-            if at == default:
-                fate = "It is predicted only where no other class outvotes its base weight."
-            yield Finding("class_without_rule", f"There is no rule for {word(label)}. {fate}")
+        # The base weights describe the ordinary row, so its class needs no rule.
+        if not own and at != default:
+            text = f"There is no rule for {word(label)}. It can never be predicted."
+            yield Finding("class_without_rule", text)
         elif most < highest:
             text = (
                 f"The class {word(label)} can never be predicted: its vote is at most {most:g}, "

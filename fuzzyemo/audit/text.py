@@ -1,11 +1,13 @@
 """An audit in words, for the terminal and the report."""
 
-from fuzzyemo.audit.finding import amounts, joined, percent
+from fuzzyemo.audit.finding import amounts, joined, percent, rule_block
 from fuzzyemo.audit.result import Audit
 from fuzzyemo.audit.statistics import RuleStatistics
 from fuzzyemo.common.arrays import Ints
 from fuzzyemo.common.names import counted
-from fuzzyemo.rules.text import figures_note, heading_text, rounded, rule_lines, word
+from fuzzyemo.rules.layout import opening_paragraphs, rule_table, wrapped
+from fuzzyemo.rules.rule_base import has_peaks
+from fuzzyemo.rules.text import exploratory_text, heading_text, named_class, rounded, word
 
 _SOURCES = {
     True: "These figures are from the training data, so they flatter the rules. "
@@ -18,20 +20,28 @@ _SOURCES = {
 
 
 def audit_text(audit: Audit) -> str:
+    """The whole audit, 100 columns wide."""
     rules = audit.rule_base
-    blocks = [heading_text(rules)]
-    if audit.rows is not None:
-        blocks.append(f"{table_text(audit)}\n{source_text(audit)}")
-    elif figures_note(rules):
-        blocks.append("\n".join([*rule_lines(rules), figures_note(rules)]))
-    blocks += ["\n".join(_rule_lines(audit, each)) for each in audit.statistics]
+    if audit.rows is None:
+        blocks = [_paragraphs(*opening_paragraphs(rules)), rule_table(rules)]
+    else:
+        blocks = [
+            _paragraphs(heading_text(rules), exploratory_text(rules)),
+            _paragraphs(table_text(audit), source_text(audit)),
+            *("\n".join(_rule_lines(audit, each)) for each in audit.statistics),
+        ]
     if audit.stability is not None and audit.stability.variables:
         shares = audit.stability.variables.items()
         heading = f"Variables, by the share of {audit.stability.resamples} resamples using them:"
         blocks.append("\n".join([heading, *(f"  {s:4.0%}  {word(n)}" for n, s in shares)]))
-    lines = [f"- {finding}" for finding in audit.findings]
-    blocks += [unchecked_text(audit), "\n".join(["Findings:", *lines]) if lines else "No findings."]
+    lines = [wrapped(finding.text, "- ", "  ") for finding in audit.findings]
+    blocks.append(_paragraphs(unchecked_text(audit)))
+    blocks.append("\n".join(["Findings:", *lines]) if lines else "No findings.")
     return "\n\n".join(filter(None, blocks))
+
+
+def _paragraphs(*texts: str) -> str:
+    return "\n".join(wrapped(text) for text in texts if text)
 
 
 def is_scored(audit: Audit) -> bool:
@@ -42,13 +52,13 @@ def is_scored(audit: Audit) -> bool:
 def table_text(audit: Audit) -> str:
     """The figures for the table as a whole."""
     size = counted(audit.rows or 0, "row")
-    uncovered = f"{percent(audit.uncovered or 0)} not covered"
+    uncovered = f"{percent(audit.uncovered or 0)} of the rows meet no rule"
     if not is_scored(audit):
         lacking = "mean or R²" if audit.rule_base.regression else "precision or accuracy"
         return f"{size}: {uncovered}. With no labels, there is no {lacking}."
     size += "" if audit.groups is None else f" in {counted(audit.groups, 'group')}"
     return (
-        f"{size}: {_scores_text(audit)}, {uncovered}. Intervals are 95%, from a "
+        f"{size}: {_scores_text(audit)}; {uncovered}. Intervals are 95%, from a "
         f"bootstrap of {'rows' if audit.groups is None else 'groups'}."
     )
 
@@ -65,27 +75,11 @@ def unchecked_text(audit: Audit) -> str:
     if is_scored(audit) or not ids:
         return ""
     which = "a rule" if len(ids) == len(rules) else f"rule {joined(ids).replace(' and ', ' or ')}"
+    mend = "Give a table" if has_peaks(audit.rule_base) else "Tune the rules on a table"
     return (
         f"Whether {which} misleads is not checked: the file holds no training figures for it. "
-        "Give a table with labels."
+        f"{mend} with labels."
     )
-
-
-def centre_and_interval(audit: Audit, statistics: RuleStatistics) -> tuple[str, str]:
-    """A rule's precision or the target's mean, and its interval."""
-    ends = statistics.interval or ()
-    if statistics.mean is None:
-        centre, *texts = map(percent, (statistics.precision or 0, *ends))
-    else:
-        _, centre, *texts = amounts(audit.mean or 0, statistics.mean, *ends)
-    return centre, " to ".join(texts) or "no interval"
-
-
-def against_text(audit: Audit, statistics: RuleStatistics) -> str:
-    """What a rule's counterexamples have in common."""
-    if not audit.rule_base.regression:
-        return "another class"
-    return f"{'below' if statistics.rule.effect > 0 else 'above'} the overall mean"
 
 
 def rows_text(rows: Ints, most: int = 5) -> str:
@@ -104,32 +98,67 @@ def _scores_text(audit: Audit) -> str:
 
 
 def _rule_lines(audit: Audit, statistics: RuleStatistics) -> list[str]:
-    rule = statistics.rule
-    lines = [", ".join(_figure_texts(audit, statistics))]
+    rule, against = statistics.rule, statistics.counterexamples
+    lines = [f"{percent(statistics.mean_firing)} of rows{_rate_text(audit, statistics)}"]
+    if (lost := statistics.accuracy_lost) is not None:
+        lines.append(_loss_text("accuracy", lost, f"{100 * abs(lost):.1f}", " points"))
+    if (lost := statistics.r2_lost) is not None:
+        lines.append(_loss_text("R²", lost, f"{abs(lost):.3f}"))
     if len(statistics.rows):
         lines.append(f"fires on {rows_text(statistics.rows)}")
-    if statistics.counterexamples is not None and len(statistics.counterexamples):
-        against = against_text(audit, statistics)
-        lines[-1] += f"; {against} in {rows_text(statistics.counterexamples)}"
+    if against is not None and len(against):
+        lines[-1] += f"; {_counterexample_text(audit, statistics)} in {rows_text(against)}"
     if audit.stability is not None:
         lines.append(
             f"recurs in {audit.stability.recurrence[rule.id]:.0%} of resamples, "
             f"word for word in {audit.stability.same[rule.id]:.0%}; "
             f"it or a rule on the same rows in {audit.stability.alike[rule.id]:.0%}"
         )
-    return [f"{rule.id:>2}  {rule}", *(f"    {line}" for line in lines)]
+    heading = rule_block(rule, f"{rule.id:>2}  ")
+    return [heading, *(wrapped(line, " " * 6, " " * 8) for line in lines)]
 
 
-def _figure_texts(audit: Audit, statistics: RuleStatistics) -> list[str]:
-    texts = [f"mean firing {percent(statistics.mean_firing)}"]
-    if statistics.precision is not None or statistics.mean is not None:
-        centre, interval = centre_and_interval(audit, statistics)
-        name = "precision" if statistics.mean is None else "target's mean"
-        texts.append(f"{name} {centre} ({interval})")
-    if statistics.lift is not None:
-        texts.append(f"lift {statistics.lift:.2f}")
-    if statistics.accuracy_lost is not None:
-        texts.append(f"accuracy lost without it {100 * statistics.accuracy_lost:.1f} points")
-    if statistics.r2_lost is not None:
-        texts.append(f"R² lost without it {statistics.r2_lost:z.3f}")
-    return texts
+def _rate_text(audit: Audit, statistics: RuleStatistics) -> str:
+    """The share of the class that the sentence names, or the mean, beside the overall one."""
+    rule, ends = statistics.rule, statistics.interval or ()
+    if statistics.mean is not None:
+        overall, centre, *bounds = amounts(audit.mean or 0, statistics.mean, *ends)
+        centre = f"mean {centre}"
+    elif statistics.precision is not None:
+        shares = [statistics.base_rate or 0, statistics.precision, *ends]
+        if named_class(rule) != rule.then:
+            shares = [1 - share for share in (*shares[:2], *reversed(ends))]
+        overall, centre, *bounds = map(percent, shares)
+        centre = f"{centre} {word(named_class(rule))}"
+    else:
+        return ""
+    return f"; {centre} ({' to '.join(bounds) or 'no interval'}) against {overall} overall"
+
+
+def _loss_text(score: str, lost: float, size: str, unit: str = "") -> str:
+    change = f"{'falls' if lost > 0 else 'rises'} by {size}{unit}"
+    return f"without it, {score} {change if float(size) else 'stays the same'}"
+
+
+def _counterexample_text(audit: Audit, statistics: RuleStatistics) -> str:
+    rule = statistics.rule
+    if audit.rule_base.regression:
+        return f"{'below' if rule.effect > 0 else 'above'} the overall mean"
+    return "another class" if named_class(rule) == rule.then else word(named_class(rule))
+
+
+def centre_and_interval(audit: Audit, statistics: RuleStatistics) -> tuple[str, str]:
+    """A rule's precision or the target's mean, and its interval."""
+    ends = statistics.interval or ()
+    if statistics.mean is None:
+        centre, *texts = map(percent, (statistics.precision or 0, *ends))
+    else:
+        _, centre, *texts = amounts(audit.mean or 0, statistics.mean, *ends)
+    return centre, " to ".join(texts) or "no interval"
+
+
+def against_text(audit: Audit, statistics: RuleStatistics) -> str:
+    """What a rule's counterexamples have in common."""
+    if not audit.rule_base.regression:
+        return "another class"
+    return f"{'below' if statistics.rule.effect > 0 else 'above'} the overall mean"

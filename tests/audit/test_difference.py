@@ -45,13 +45,14 @@ def test_every_kind_of_change_is_printed():
         "Rules: 1 added, 1 dropped, 1 reweighted, 1 unchanged. 1 term moved.",
         "",
         "Rules added:",
-        "  + 4  IF a is medium AND b is high THEN yes   (weight 0.5)",
+        "  + 4  IF a is medium (about 0.5 to 1.6) AND b is high (over about 1.5) THEN yes"
+        "   (weight 0.5)",
         "",
         "Rules dropped:",
-        "  - 2  IF a is high THEN no   (weight 1)",
+        "  - 2  IF a is high (over about 1.5) THEN no   (weight 1)",
         "",
         "Rules reweighted:",
-        "  1  IF a is low THEN yes   (weight 1 → 1.5)",
+        "  1  IF a is low (under about 0.5) THEN yes   (weight 1 → 1.5)",
         "",
         "Base weights:",
         "  no: 0.1 → 0.3",
@@ -169,3 +170,32 @@ def test_differences_as_a_table():
     ]
     assert frame.loc[2, ["old", "new"]].tolist() == [1.4, 9]
     assert diff(old, old).to_frame().shape == (0, 5)
+
+
+def test_focus_floor_fixed_peaks_and_exploration_are_differences():
+    a = toy(({"a": "low"}, "yes", 1), ({"a": "high"}, "no", 1))
+    b = replace(a, focus="yes", exploratory=True, variables=[replace(a.variable("a"), fixed=True)])
+    assert diff(a, b).unchanged == 2
+    assert diff(a, b).other == (
+        "The peaks of a are now fixed",
+        "Class of interest: (none) → yes",
+        "The rules are now exploratory",
+    )
+    assert not diff(b, b)
+    assert "chance could not be ruled out" in str(diff(b, b))
+    assert "THEN yes is less likely" in str(diff(b, b.without_rule(2)))
+    number = toy(({"a": "low"}, "falls", 1), classes=(), base_weights=[0.5])
+    assert diff(number, replace(number, floor=0)).other == ("Lowest prediction: (none) → 0",)
+
+
+def test_an_id_is_one_rule_among_kin_but_not_among_strangers():
+    home, away = ({"fingerprint": name} for name in ("home", "away"))
+    a = toy(({"a": "low"}, "yes", 1), provenance={"data": home})
+    steps = [{"parent_data": home}, {"edits": ["Rule 1 changed"]}, {"parent_data": away}]
+    tuned, edited, stranger = (
+        diff(a, toy(({"b": "high"}, "no", 1), provenance={"data": home, "lineage": [step]}))
+        for step in steps
+    )
+    assert (len(tuned.edited), tuned.added, tuned.dropped) == (1, (), ())
+    assert edited == tuned
+    assert (stranger.edited, len(stranger.added), len(stranger.dropped)) == ((), 1, 1)

@@ -44,12 +44,12 @@ def test_the_scores_are_scikit_learns():
 @pytest.mark.parametrize(("offset", "unit"), [(0, 1), (1e9, 1), (0, 1e-200), (0, 1e200)])
 def test_rises_must_mean_above_the_overall_mean(offset, unit):
     rules = numeric(({"a": "high"}, "rises", unit), ({"a": "low"}, "rises", unit), base=offset)
-    data = pd.DataFrame({"a": [0, 0, 1, 2]}), offset + unit * np.array([3, 5, 1, -1])
+    data = pd.DataFrame({"a": [0, 0, 1, 2] * 4}), offset + unit * np.array([3, 5, 1, -1] * 4)
     for result in (audit(rules, *data), audit(rules.measured(*data))):
         (finding,) = (each for each in result.findings if each.kind == "misleading")
         assert finding.rules == (1,)
         assert f"is {offset - unit:.10g}, against {offset + 2 * unit:.10g} overall" in finding.text
-    assert audit(rules, *data).statistics[0].counterexamples.tolist() == [4]
+    assert audit(rules, *data).statistics[0].counterexamples.tolist() == [4, 8, 12, 16]
 
 
 def test_a_constant_or_textual_target():
@@ -95,3 +95,28 @@ def test_resamples_that_use_no_variable_print_no_empty_list():
     assert "Variables, by" not in str(checked)
     nearly_the_mean = replace(empty, base_weights=[1.501])
     assert "R² 0.000," in str(audit(nearly_the_mean, X, np.tile([1.0, 2.0], 30)))
+
+
+def test_a_floor_counts_in_the_audit_and_in_the_explanation():
+    rules = replace(numeric(({"a": "low"}, "falls", 14), ({"b": "high"}, "rises", 3)), floor=0)
+    X = pd.DataFrame(np.random.default_rng(0).uniform(0, 2, (50, 2)), columns=["a", "b"])
+    y = rules.predict(X)
+    result, moved = audit(rules, X, y), 3 * rules.firings(X)[:, 1].mean()
+    without = replace(rules.without_rule(2), base_weights=[10 + moved]).predict(X)
+    assert result.r2 == 1
+    assert result.statistics[1].r2_lost == pytest.approx(1 - metrics.r2_score(y, without))
+    why = explain(rules, {"a": 0, "b": 2})
+    assert why.to_frame()["vote"].tolist() == [10, -14, 3, 1]
+    assert (why.to_dict()["floor"], [change.variable for change in why.changes]) == (0, ["a"])
+
+
+def test_a_rule_that_moves_nothing_is_empty_and_a_backward_one_does_harm():
+    random = np.random.default_rng(0)
+    X = pd.DataFrame(random.choice([0.0, 2.0], (4000, 2)), columns=["a", "b"])
+    y = 10 + 2 * X["a"] + random.normal(0, 1, len(X))
+    idle = numeric(({"a": "high"}, "rises", 4), ({"b": "high"}, "rises", 0.01))
+    backward = numeric(({"a": "high"}, "falls", 4), ({"a": "low"}, "falls", 8), base=18)
+    assert [(each.kind, each.rules) for each in audit(idle, X, y).findings] == [("empty", (2,))]
+    assert ("misleading", (1,)) in [(f.kind, f.rules) for f in audit(backward, X, y).findings]
+    heavy = idle.with_weight(2, 3)
+    assert [each.rules for each in audit(heavy, X, y).findings if each.kind == "harmful"] == [(2,)]

@@ -65,7 +65,7 @@ def test_copies_within_a_group_do_not_narrow_the_interval():
 def test_one_group_gives_no_interval():
     with pytest.warns(FuzzyEmoWarning, match="fewer than 5 groups"):
         result = audit(HIGH, pd.DataFrame({"a": [2, 2]}), ["yes", "no"], groups=["p", "p"])
-    assert "precision 50.0% (no interval)" in str(result)
+    assert "50.0% yes (no interval)" in str(result)
 
 
 def test_the_seed_decides_the_interval():

@@ -1,4 +1,4 @@
-"""Rules that mislead, or rest on too little."""
+"""Rules that mislead, say nothing, or rest on too little."""
 
 from dataclasses import replace
 
@@ -10,12 +10,14 @@ from fuzzyemo import FuzzyEmoWarning
 from fuzzyemo.audit import audit
 from fuzzyemo.export import report
 from fuzzyemo.rules import Term, Variable
+from fuzzyemo.rules.inputs import encode, fingerprint
 from tests.audit.bases import base, random_rules, toy, wine_table
 
 # Where a is high, 12 of 30 rows are "yes"; overall, 14 of 100.
 TABLE = pd.DataFrame({"a": [2] * 30 + [0] * 70})
 LABELS = np.repeat(["yes", "no", "yes", "no"], [12, 18, 2, 68])
 PLAIN = toy(({"a": "high"}, "yes", 1), ({"a": "low"}, "no", 1))
+MANY = pd.concat([TABLE] * 10, ignore_index=True), np.tile(LABELS, 10)
 
 
 def found(kind, *arguments, **options):
@@ -23,23 +25,24 @@ def found(kind, *arguments, **options):
 
 
 def test_a_plain_rule_misleads_if_another_class_is_commoner_among_its_rows():
-    (finding,) = found("misleading", PLAIN, TABLE, LABELS)
+    (finding,) = found("misleading", PLAIN, *MANY)
+    assert not found("misleading", PLAIN, TABLE, LABELS), "12 against 18 can be chance"
     assert finding.text == (
         "Rule 1 misleads if read alone: it says yes, but 60.0% of its rows are no and 40.0% are "
         "yes. All it shows is that yes is more likely there than overall (14.0%)."
     )
-    assert ">misleading</span>" in report(PLAIN, TABLE, LABELS)
+    assert "Rule 1 misleads if read alone" in report(PLAIN, *MANY)
 
 
 def test_the_commonest_class_may_be_one_that_the_rules_lack():
-    labels = [*LABELS[:12], *["maybe"] * 18, *LABELS[30:]]
-    assert "60.0% of its rows are maybe" in found("misleading", PLAIN, TABLE, labels)[0].text
+    labels = [*LABELS[:12], *["maybe"] * 18, *LABELS[30:]] * 10
+    assert "60.0% of its rows are maybe" in found("misleading", PLAIN, MANY[0], labels)[0].text
 
 
 def test_more_likely_is_true_only_while_the_class_is_above_its_share():
     hedged = PLAIN.measured(TABLE, LABELS)
     assert not found("misleading", hedged, TABLE, LABELS) + found("misleading", hedged)
-    assert "yes is more likely, but that is rarer" in (
+    assert "yes is more likely, but 0.0% of its rows are yes" in (
         found("misleading", hedged, TABLE, LABELS[::-1])[0].text
     )
     result = audit(hedged, TABLE, LABELS)
@@ -48,14 +51,16 @@ def test_more_likely_is_true_only_while_the_class_is_above_its_share():
 
 
 @pytest.mark.parametrize("seed", range(5))
-def test_every_rule_that_its_figures_would_hedge_is_reported(seed):
+def test_on_the_training_rows_every_rule_that_its_figures_would_hedge_is_reported(seed):
     X, y = wine_table()
     rules = random_rules(X, sorted(set(y)), 20, seed)
+    data = {"fingerprint": fingerprint(encode(rules.variables, X))}
+    rules = replace(rules, provenance={"data": data})
     firings = rules.firings(X)
     mass = pd.DataFrame(firings).groupby(y).sum()
     wrong = {r.id for at, r in enumerate(rules.rules) if mass[at][r.then] < mass[at].max()}
     findings = found("misleading", rules, X, y)
-    assert {each.rules[0] for each in findings if "it says" in each.text} == wrong != set()
+    assert {each.rules[0] for each in findings if "likely, but" not in each.text} == wrong != set()
 
 
 def test_stored_figures_stand_in_for_a_table():
@@ -68,10 +73,56 @@ def test_stored_figures_stand_in_for_a_table():
     assert "Whether rule 3 misleads" in str(audit(hedged.with_rule({"a": "medium"}, "no")))
 
 
+def test_a_rule_is_empty_if_it_covers_most_rows_or_hardly_moves_the_odds():
+    (broad,) = found("empty", PLAIN, *MANY)
+    assert broad.text == (
+        "Rule 2 says little: 70.0% of the rows meet it, and 97.1% are no, against 86.0% overall."
+    )
+    (stored,) = found("empty", PLAIN.measured(TABLE, LABELS))
+    assert "2.9% are yes, against 14.0% overall" in stored.text
+    rules, y = toy(({"a": "high"}, "yes", 1)), np.tile(["yes", "yes", "no"], 400)
+    X = pd.DataFrame({"a": np.repeat([2, 0], [400, 800])})
+    assert [each.rules for each in found("empty", rules, X, y)] == [(1,)]
+    assert not found("empty", rules, X[::40], y[::40]), "ten rows cannot rule out an effect"
+
+
+def test_sound_rules_get_few_findings_on_small_new_tables():
+    """Each rule truly doubles the odds. A finding that they mislead or do harm is a false alarm."""
+    variables = [Variable.from_peaks(name, [0, 1]) for name in "abcdef"]
+    rules = base(variables, [({v.name: "high"}, "yes", 0.7) for v in variables], ["yes", "no"])
+    rules = replace(rules, base_weights=[0, 1.25])
+    alarms = 0
+    for seed in range(40):
+        random = np.random.default_rng(seed)
+        X = pd.DataFrame(random.random((60, 6)) < 0.3, columns=list("abcdef")).astype(float)
+        y = np.where(random.random(60) < rules.predict_proba(X)[:, 0], "yes", "no")
+        kinds = {each.kind for each in audit(rules, X, y).findings}
+        alarms += bool(kinds & {"misleading", "harmful", "empty", "uncovered"})
+    assert alarms <= 2
+
+
+def test_copies_within_a_group_are_no_further_evidence():
+    assert not found("misleading", PLAIN, *MANY, groups=np.tile(range(100), 10))
+
+
+def test_all_else_equal_is_believed_only_of_weights_that_were_fitted():
+    backward = toy(({"a": "low"}, "yes", 1)).measured(TABLE, LABELS)
+    assert "all else equal" in str(backward.rule(1))
+    assert found("misleading", backward)
+    assert not found("misleading", replace(backward, provenance={"data": {"rows": 100}}))
+
+
+def test_a_rule_that_says_less_likely_shows_the_rate_of_the_class_that_it_names():
+    text = str(audit(replace(PLAIN, focus="yes"), TABLE, LABELS))
+    assert "THEN yes is less likely" in text
+    assert "70.0% of rows; 2.9% yes (0.0% to 7." in text
+    assert "yes in 2 rows (31, 32)" in text
+
+
 def test_a_handful_of_rows_on_a_table_and_as_stored():
     X, y = TABLE[24:], LABELS[24:]
     assert [each.text for each in found("few_rows", PLAIN, X, y)] == [
-        "Rule 1 rests on a handful of rows: its firing adds up to 6 rows of this table's 76."
+        "Rule 1 rests on only 6 rows of this table's 76."
     ]
     assert "6 training rows" in found("few_rows", PLAIN.measured(X, y))[0].text
     assert not found("few_rows", PLAIN, TABLE[20:], LABELS[20:])

@@ -24,7 +24,7 @@ def test_groups_and_row_numbers_of_the_file(cli, tmp_path):
 def test_a_table_without_labels(cli, tmp_path):
     outcome = cli("audit", *wine_files(tmp_path, lambda table: table.drop(columns="class")))
     assert "With no labels" in outcome.out
-    assert "mean firing 27.3%" in outcome.out
+    assert "27.3% of rows" in outcome.out
 
 
 def test_resamples_mine_the_chosen_columns_and_those_of_the_rules(cli, tmp_path):

@@ -1,47 +1,33 @@
-"""Findings from a table."""
+"""Findings on a table as a whole: its columns and labels, as the rules meet them."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 
 import numpy as np
 
 from fuzzyemo.audit.finding import Finding, joined, percent
-from fuzzyemo.audit.misleading import misleading_on
+from fuzzyemo.audit.rule_checks import HANDFUL
 from fuzzyemo.audit.sample import Sample
-from fuzzyemo.audit.statistics import RuleStatistics
-from fuzzyemo.audit.support import support_on
 from fuzzyemo.common.names import counted, find
 from fuzzyemo.datasets.groups import window_keys
 from fuzzyemo.datasets.identifiers import not_measurements
+from fuzzyemo.datasets.training import outside_range
+from fuzzyemo.rules import RuleBase
 from fuzzyemo.rules.inputs import with_text_names
 from fuzzyemo.rules.text import word
 
 
-def evidence_findings(sample: Sample, statistics: Sequence[RuleStatistics]) -> Iterator[Finding]:
-    for each in statistics:
-        yield from misleading_on(sample, each)
-        yield from support_on(sample, each)
-        yield from _rule_findings(each, len(sample.frame))
-    yield from _identifiers(sample)
-    yield from _unknown_labels(sample)
-    yield from _missed_classes(sample)
+def table_findings(sample: Sample) -> Iterator[Finding]:
+    """Those that would explain the rules' other faults, such as other units, come first."""
+    for name, text in outside_range(sample.rules, sample.frame).items():
+        yield Finding("outside_range", text, _users(sample.rules, name))
     yield from _missing_values(sample)
+    yield from _unknown_labels(sample)
+    yield from _identifiers(sample)
+    yield from _missed_classes(sample)
 
 
-def _rule_findings(statistics: RuleStatistics, n_rows: int) -> Iterator[Finding]:
-    rule, lost = statistics.rule, statistics.accuracy_lost
-    if not len(statistics.rows):
-        yield Finding("never_fires", f"Rule {rule.id} never fires on this table.", (rule.id,))
-    if lost is not None and lost < 0:
-        text = (
-            f"Rule {rule.id} does harm: without it, {counted(round(-lost * n_rows), 'more row')} "
-            f"of {n_rows:,} would be right."
-        )
-        yield Finding("harmful", text, (rule.id,))
-    if statistics.r2_lost is not None and statistics.r2_lost <= -0.0005:
-        text = (
-            f"Rule {rule.id} does harm: without it, R² would be {-statistics.r2_lost:.3f} higher."
-        )
-        yield Finding("harmful", text, (rule.id,))
+def _users(rules: RuleBase, name: str) -> tuple[int, ...]:
+    return tuple(r.id for r in rules.rules if any(c.variable == name for c in r.conditions))
 
 
 def _identifiers(sample: Sample) -> Iterator[Finding]:
@@ -53,11 +39,7 @@ def _identifiers(sample: Sample) -> Iterator[Finding]:
     keys = window_keys(frame.columns).values()
     reasons |= {key: "the keys of a window table" for key in keys if key in names}
     for column, reason in reasons.items():
-        ids = tuple(
-            rule.id
-            for rule in sample.rules.rules
-            if any(each.variable == names[column] for each in rule.conditions)
-        )
+        ids = _users(sample.rules, names[column])
         subject = f"Rule {ids[0]} uses" if len(ids) == 1 else f"Rules {joined(ids)} use"
         text = f"{subject} {word(column)}, which seems to hold {reason}. That may not carry over."
         yield Finding("identifier", text, ids)
@@ -77,7 +59,8 @@ def _unknown_labels(sample: Sample) -> Iterator[Finding]:
 def _missed_classes(sample: Sample) -> Iterator[Finding]:
     if sample.truth is None:
         return
-    missed = np.setdiff1d(sample.truth[sample.truth >= 0], sample.predicted)
+    sizes = np.bincount(sample.truth[sample.truth >= 0])
+    missed = np.setdiff1d(np.flatnonzero(sizes >= HANDFUL), sample.predicted)
     if len(missed):
         names = joined([word(sample.rules.classes[at]) for at in missed])
         yield Finding(
@@ -95,7 +78,7 @@ def _missing_values(sample: Sample) -> Iterator[Finding]:
             state = "missing or an unseen category" if variable.categorical else "missing"
             state = "an unseen category" if variable.missing_term else state
             text = (
-                f"{word(variable.name)} is {state} in {percent(share)} of the rows, where its "
-                "shares of the training rows stand in."
+                f"{word(variable.name)} is {state} in {percent(share)} of the rows, so the rules "
+                "treat it as an average training row there."
             )
             yield Finding("mostly_missing", text)
