@@ -1,4 +1,4 @@
-"""The frame that every reader of signals works in."""
+"""Opening files: clear errors for what is absent or damaged, and for a missing extra."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -9,6 +9,7 @@ from types import ModuleType
 import numpy as np
 
 from fuzzyemo.common.errors import FuzzyEmoError, located
+from fuzzyemo.common.names import listing
 
 
 @contextmanager
@@ -30,6 +31,17 @@ def os_errors() -> Iterator[None]:
         yield
     except OSError as error:
         raise FuzzyEmoError(f"cannot be read ({error.strerror or error}).") from error
+
+
+@contextmanager
+def parser_errors(problem: str, mend: str) -> Iterator[None]:
+    """Report whatever a library's parser raises: a damaged file can trip it anywhere."""
+    try:
+        yield
+    except (FuzzyEmoError, MemoryError):
+        raise
+    except Exception as error:
+        raise FuzzyEmoError(f"{problem} ({listing([error])}). {mend}") from error
 
 
 def import_extra(module: str, extra: str, purpose: str) -> ModuleType:

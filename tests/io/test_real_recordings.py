@@ -8,7 +8,7 @@ import pytest
 from fuzzyemo.io import read_eye, read_recording, read_study
 from fuzzyemo.io.eye.eyelink import read_eyelink
 from fuzzyemo.io.eye.track import clean
-from fuzzyemo.io.logs import head_lines
+from fuzzyemo.io.sample_files import head_lines
 
 
 @pytest.mark.parametrize(

@@ -15,15 +15,16 @@ from fuzzyemo.common.names import counted
 from fuzzyemo.io.channels import Channel, is_electrode, normalise_channel
 from fuzzyemo.io.corpora import shared
 from fuzzyemo.io.eye.columns import is_eye_header
-from fuzzyemo.io.eye.delimited import read_delimited
+from fuzzyemo.io.eye.exports import read_export
 from fuzzyemo.io.eye.formats import during
 from fuzzyemo.io.eye.track import clean
-from fuzzyemo.io.logs import Log, log_under_header
 from fuzzyemo.io.opening import reading
 from fuzzyemo.io.recordings.binary import read_edf_channels, read_status
 from fuzzyemo.io.recordings.edf import EdfHeader, read_header
 from fuzzyemo.io.recordings.stretch import Stretch
+from fuzzyemo.io.sample_files import SampleFile, under_header, words
 from fuzzyemo.io.signals import EyeData, Recording, Trial
+from fuzzyemo.io.tables.numbers import to_numbers
 
 _SEED_IV_EMOTIONS = {0: "neutral", 3: "fear", 4: "happy", 5: "sad"}
 _OTHER_EMOTIONS = {1: "anger", 2: "disgust", 6: "surprise", 11: "amusement", 12: "anxiety"}
@@ -160,26 +161,26 @@ def _read_signals(bdf: Path, header: EdfHeader, clip: Stretch) -> Recording:
 
 
 def _read_gaze(gaze: Path, clip: Recording, audio: tuple[float, float]) -> EyeData:
-    log = log_under_header(gaze, is_eye_header)
-    if log is None or "Timestamp" not in log.names:
+    table = under_header(gaze, is_eye_header)
+    if table is None or "Timestamp" not in table.names:
         raise FuzzyEmoError("it has no line of column names that begins with Timestamp.")
-    origin = _clip_start(log, clip.data.shape[1] / clip.rate, audio)
-    eye = clean(replace(read_delimited(log), origin=origin), gaze)
+    origin = _clip_start(table, clip.data.shape[1] / clip.rate, audio)
+    eye = clean(replace(read_export(table), origin=origin), gaze)
     sizes = eye.pupil_x[~np.isnan(eye.pupil_x)]
     if sizes.size and not _PUPIL_MILLIMETRES[0] <= np.median(sizes) < _PUPIL_MILLIMETRES[1]:
         raise FuzzyEmoError(f"its pupil sizes, about {np.median(sizes):g}, are not millimetres.")
     return during(eye, clip, clip.start, gaze)
 
 
-def _clip_start(log: Log, clip_seconds: float, audio: tuple[float, float]) -> float:
+def _clip_start(table: SampleFile, clip_seconds: float, audio: tuple[float, float]) -> float:
     """When the clip began on the tracker's clock, by the best of three kinds of evidence."""
-    columns = [log.names.index(n) for n in ("Timestamp", "AudioSampleNumber") if n in log.names]
-    event_column = [log.names.index("Event")] if "Event" in log.names else []
-    cells = log.read(columns, event_column, skip_broken=True)
-    seconds = cells.numbers[0] / 1000
-    events = cells.words[0] if cells.words else np.full(len(seconds), "")
+    names = [name for name in ("Timestamp", "AudioSampleNumber", "Event") if name in table.names]
+    read = table.read([table.names.index(name) for name in names], skip_broken=True)
+    cells = dict(zip(names, read.values(), strict=True))
+    seconds = to_numbers(cells["Timestamp"], table.decimal)[0] / 1000
+    events = words(cells["Event"]) if "Event" in cells else np.full(len(seconds), "")
     begin_sample, audio_rate = audio
-    by_audio = cells.numbers[1:].ravel()
+    by_audio = to_numbers(cells.get("AudioSampleNumber", []))[0]
     for estimates in (
         seconds[events == "MovieStart"][:1],
         seconds - (by_audio - begin_sample) / audio_rate if by_audio.size else by_audio,

@@ -14,6 +14,7 @@ import numpy as np
 from fuzzyemo.common.arrays import Array
 from fuzzyemo.common.errors import FuzzyEmoError
 from fuzzyemo.common.names import find, suggestion
+from fuzzyemo.io.opening import parser_errors
 from fuzzyemo.io.signals import Recording, Trial
 
 
@@ -100,21 +101,16 @@ def mat_variables(path: Path, names: list[str]) -> dict[str, Any]:
 
 @contextmanager
 def _mat_errors() -> Iterator[None]:
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore")
+    with (
+        warnings.catch_warnings(action="ignore"),
+        parser_errors("not a MAT file, or damaged or cut short", "Copy it again."),
+    ):
         try:
             yield
         except NotImplementedError:
             raise FuzzyEmoError(
                 "it is a MAT file of version 7.3, unlike those of the corpus as published."
             ) from None
-        except MemoryError:
-            raise FuzzyEmoError("there is not enough memory to load it.") from None
-        # A damaged file can trip the parser anywhere, with any kind of exception.
-        except Exception as error:
-            raise FuzzyEmoError(
-                f"not a MAT file, or damaged or cut short ({error}). Copy it again."
-            ) from error
 
 
 def _fail(message: str) -> NoReturn:

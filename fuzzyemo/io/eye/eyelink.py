@@ -17,7 +17,7 @@ from fuzzyemo.common.arrays import Floats
 from fuzzyemo.common.errors import FuzzyEmoError, note
 from fuzzyemo.common.names import counted
 from fuzzyemo.io.eye.track import Track
-from fuzzyemo.io.logs import open_text
+from fuzzyemo.io.sample_files import text_content
 
 _SIGNATURE = re.compile(r"\*\* (?:CONVERTED FROM|.*EYELINK)|START\s+\d+\s+(?:LEFT|RIGHT)\s")
 # A sample ends in flags: three for one eye, five for two.
@@ -85,9 +85,8 @@ def read_eyelink(path: Path, head: Sequence[str]) -> Track:
             f"{path}: it has samples only, so pupil sizes are as written, whether areas or "
             "diameters. To settle that, export samples and events to one file with edf2asc."
         )
-    with open_text(path) as lines:
-        for line in lines:
-            parser.take(line)
+    for line in text_content(path).lines():
+        parser.take(line)
     if not parser.samples:
         raise FuzzyEmoError("the file holds no samples. Run edf2asc again, without -e or -ns.")
     if parser.broken:

@@ -10,11 +10,11 @@ from fuzzyemo.common.errors import FuzzyEmoError, note
 from fuzzyemo.common.files import StrPath
 from fuzzyemo.common.names import fold, listing
 from fuzzyemo.io.eye.columns import EyeColumns, is_eye_header, named_columns
-from fuzzyemo.io.eye.delimited import read_delimited
+from fuzzyemo.io.eye.exports import read_export
 from fuzzyemo.io.eye.eyelink import is_eyelink, read_eyelink
 from fuzzyemo.io.eye.track import Track, at_times, clean
-from fuzzyemo.io.logs import Log, head_lines, log_under_header
 from fuzzyemo.io.opening import reading
+from fuzzyemo.io.sample_files import SampleFile, head_lines, under_header
 from fuzzyemo.io.signals import EyeData, Recording
 
 _CONVERT_FIRST = {".edf": "SR Research's edf2asc", ".idf": "SMI's IDF Converter or BeGaze"}
@@ -54,10 +54,10 @@ def read_eye(path: StrPath, *, columns: EyeColumns = None) -> EyeData:
             raise FuzzyEmoError(f"this is not a text export. Convert it with {converter}.")
         if is_eyelink(head := head_lines(file)):
             return clean(read_eyelink(file, head), file)
-        track = read_delimited(_log(file, named), named)
+        track = read_export(_sample_file(file, named), named)
     for gaze_file in eye_files(file)[1:]:
         with reading(gaze_file):
-            track = _with_gaze(track, read_delimited(_log(gaze_file, {})))
+            track = _with_gaze(track, read_export(_sample_file(gaze_file, {})))
     with reading(file):
         return clean(track, file)
 
@@ -68,7 +68,7 @@ def eye_files(path: Path) -> tuple[Path, ...]:
     return (path, gaze) if path.name == "3d_eye_states.csv" and gaze.is_file() else (path,)
 
 
-def _log(file: Path, named: Mapping[str, str]) -> Log:
+def _sample_file(file: Path, named: Mapping[str, str]) -> SampleFile:
     wanted = set(map(fold, named.values()))
     # A line with only some of the names is the header too, and its error names the others.
     tests: list[Callable[[Sequence[str]], bool]] = [
@@ -76,8 +76,8 @@ def _log(file: Path, named: Mapping[str, str]) -> Log:
         lambda names: not wanted.isdisjoint(map(fold, names)),
     ]
     for is_header in [*(tests if wanted else ()), is_eye_header]:
-        if log := log_under_header(file, is_header):
-            return log
+        if table := under_header(file, is_header):
+            return table
     if named:
         raise FuzzyEmoError(f"no line names the columns {listing(named.values())}. Check them.")
     raise FuzzyEmoError(

@@ -20,8 +20,8 @@ from fuzzyemo.io.eye.columns import (
 )
 from fuzzyemo.io.eye.fixations import labelled_fixations
 from fuzzyemo.io.eye.track import Track, clean, joined_eyes
-from fuzzyemo.io.logs import to_numbers
 from fuzzyemo.io.signals import EyeData
+from fuzzyemo.io.tables.numbers import to_numbers
 
 TEXT_ROLES = ("gaze pair", "movement", "row type", "sensor", "eye")
 # Pupil Labs' own cut-off.
@@ -147,7 +147,7 @@ def _gaze(samples: Samples, eye: str, pupil: Floats | None, maker: str | None) -
     gaze = samples.pair("gaze", eye)
     if (pairs := samples.get("gaze pair", eye)) is not None:
         halves = pd.Series(pairs, dtype=object).str.extract(r"([^\s(\[,;]+)[,;]\s*([^\s)\]]+)")
-        gaze = np.array([to_numbers(halves[axis])[0] for axis in (0, 1)])
+        gaze = np.array([to_numbers(halves[axis].fillna("").tolist())[0] for axis in (0, 1)])
     if gaze is None:
         return None
     at_zero = (gaze == 0).all(axis=0)

@@ -9,7 +9,6 @@ from pathlib import Path
 from fuzzyemo.common.errors import FuzzyEmoError, FuzzyEmoWarning, note
 from fuzzyemo.common.files import StrPath
 from fuzzyemo.io.last_file import remember_last
-from fuzzyemo.io.logs import head_lines, is_text, log_of_numbers
 from fuzzyemo.io.opening import reading
 from fuzzyemo.io.recordings import binary, mne_formats, sidecars
 from fuzzyemo.io.recordings.content import judged_by_content
@@ -21,6 +20,7 @@ from fuzzyemo.io.recordings.stretch import WHOLE, Stretch
 from fuzzyemo.io.recordings.text import open_text
 from fuzzyemo.io.recordings.text_columns import is_text_recording
 from fuzzyemo.io.recordings.xdf import open_xdf
+from fuzzyemo.io.sample_files import find_samples, head_lines, is_text
 from fuzzyemo.io.signals import Recording
 
 _FOLDERS = (".mff", ".ds", ".mefd")
@@ -180,7 +180,7 @@ def is_recording(path: StrPath) -> bool:
         with reading(file):
             if suffix in (".eeg", ".dat", ".data"):
                 return _has_header(file) or (suffix == ".eeg" and not is_text(file))
-            return suffix in (".csv", ".tsv", ".txt") and is_text_recording(log_of_numbers(file))
+            return suffix in (".csv", ".tsv", ".txt") and is_text_recording(find_samples(file))
     except FuzzyEmoError:
         return False
 

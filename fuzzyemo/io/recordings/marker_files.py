@@ -8,14 +8,14 @@ import numpy as np
 from fuzzyemo.common.arrays import Floats
 from fuzzyemo.common.errors import FuzzyEmoError, note
 from fuzzyemo.common.names import counted, listing, suggestion
-from fuzzyemo.io.logs import head_lines
 from fuzzyemo.io.opening import reading
-from fuzzyemo.io.plain_tables import find_heading, plain, read_cells, read_numbers
 from fuzzyemo.io.recordings.markers import Marker, make_marker
 from fuzzyemo.io.recordings.mne_calls import calling_mne
 from fuzzyemo.io.recordings.mne_objects import annotated
 from fuzzyemo.io.recordings.opened import Opened
 from fuzzyemo.io.recordings.stamps import date_seconds, unix_unit
+from fuzzyemo.io.sample_files import head_lines
+from fuzzyemo.io.study_tables import find_heading, plain, read_cells, read_numbers
 from fuzzyemo.io.tables.spelling import MISSING, is_moment, is_number
 
 MARKER_FILE = re.compile(r"(.*)[_.-](?:markers?|events?|eve|annot|annotations|triggers)", re.I)

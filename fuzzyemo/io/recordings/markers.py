@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fuzzyemo.common.arrays import Array, Floats
+from fuzzyemo.io.tables.spelling import code_name
 
 
 class Marker(NamedTuple):
@@ -20,12 +21,6 @@ def make_marker(onset: float, duration: float, name: object) -> Marker:
     """A marker with no stray spaces in its name, and 0 for a duration that is unknown."""
     length = float(duration) if 0 < duration < np.inf else 0.0
     return Marker(float(onset), length, " ".join(code_name(name).split()))
-
-
-def code_name(code: object) -> str:
-    """`5`, whether it was stored as a whole number or not."""
-    is_whole = isinstance(code, float | np.floating) and float(code).is_integer()
-    return f"{code:.0f}" if is_whole else str(code)
 
 
 def trigger_markers(codes: Mapping[str, Array], times: Floats, step: float) -> list[Marker]:

@@ -8,8 +8,8 @@ from pathlib import Path
 from fuzzyemo.common.errors import FuzzyEmoError, located
 from fuzzyemo.common.names import fold
 from fuzzyemo.io.opening import import_extra
-from fuzzyemo.io.plain_tables import read_cells
 from fuzzyemo.io.recordings.mne_objects import Stated, judge_type
+from fuzzyemo.io.study_tables import read_cells
 
 _BIDS_NAME = re.compile(r"(sub-[a-z0-9+]+(?:_[a-z]+-[a-z0-9+]+)*)_eeg", re.I)
 _TYPES = {"trig": "stim", "n/a": "eeg", "": "eeg"}

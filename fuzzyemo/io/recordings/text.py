@@ -10,14 +10,15 @@ import pandas as pd
 
 from fuzzyemo.common.arrays import Array, Bools, Floats, Ints
 from fuzzyemo.common.errors import FuzzyEmoError, note
-from fuzzyemo.io.logs import Log, log_of_numbers, to_numbers
 from fuzzyemo.io.recordings import clock
-from fuzzyemo.io.recordings.markers import Marker, code_name, trigger_markers
+from fuzzyemo.io.recordings.markers import Marker, trigger_markers
 from fuzzyemo.io.recordings.opened import Opened
 from fuzzyemo.io.recordings.stamps import MAX_RATE, MIN_RATE, date_seconds, settle_rate
 from fuzzyemo.io.recordings.stretch import Run, sample_ticks
 from fuzzyemo.io.recordings.text_columns import Columns, find_columns, holds_dates
-from fuzzyemo.io.tables.spelling import MISSING
+from fuzzyemo.io.sample_files import NO_SAMPLES, SampleFile, find_samples, words
+from fuzzyemo.io.tables.numbers import to_numbers
+from fuzzyemo.io.tables.spelling import DOUBTFUL, MISSING, code_name
 from fuzzyemo.io.units import assume_microvolts, microvolts_per, seconds_per
 
 _STATED_RATE = re.compile(r"sampl(?:e|ing)[ _]?(?:rate|freq\w*)\W{1,6}(\d+(?:[.,]\d+)?)", re.I)
@@ -26,19 +27,19 @@ _CLASSES = re.compile(r"label|class|target|condition", re.I)
 
 
 def open_text(path: Path, rate: float | None) -> Opened:
-    log = log_of_numbers(path)
-    columns = find_columns(log)
-    data, stamps, unit = _read_cells(log, columns)
-    rows = _sample_rows(log, columns, data, stamps)
+    table = find_samples(path)
+    columns = find_columns(table)
+    data, stamps, unit = _read_cells(table, columns)
+    rows = _sample_rows(table, columns, data, stamps)
     data = data[:, rows] if len(rows) < data.shape[1] else data
     _to_microvolts(data, [columns.units[each.position] for each in columns.channels], path)
     stamps = None if stamps is None else stamps[rows]
-    opened = _on_clock(data, columns, stamps, unit, rate or _stated_rate(log))
+    opened = _on_clock(data, columns, stamps, unit, rate or _stated_rate(table))
     ticks = sample_ticks(opened.runs)
     edges = np.flatnonzero(np.diff(np.isnan(data).all(axis=0), prepend=False, append=False))
     return replace(
         opened,
-        triggers=lambda: _markers(log, columns, rows, opened),
+        triggers=lambda: _markers(table, columns, rows, opened),
         blanks=[(ticks[first], ticks[stop - 1] + 1) for first, stop in edges.reshape(-1, 2)],
     )
 
@@ -71,34 +72,35 @@ def _tells_time(stamps: Floats, unit: float | None) -> bool:
     return len(stamps) > 1 and not is_rounded and clock.typical_step(stamps) != 0
 
 
-def _read_cells(log: Log, columns: Columns) -> tuple[Floats, Floats | None, float | None]:
+def _read_cells(table: SampleFile, columns: Columns) -> tuple[Floats, Floats | None, float | None]:
     """The channels, the timestamps if there are any, and the seconds in their unit if known."""
     positions, time = [channel.position for channel in columns.channels], columns.time
-    as_dates = time is not None and holds_dates(log, time)
-    clocks = [] if time is None else [time]
-    cells = log.read(positions, clocks) if as_dates else log.read([*positions, *clocks])
-    data = cells.numbers[: len(positions)]
+    cells = table.read(positions if time is None or time in positions else [*positions, time])
+    signals = {position: cells[position] for position in positions}
+    data, unreadable = table.numbers(signals)
     # The last line may have been cut off in the middle of a number.
-    if cells.unreadable[: len(positions), :-1].any():
-        place = log.read(positions).first_unreadable
-        raise FuzzyEmoError(f"{place}, which is not a number. Mend it, or leave the cell empty.")
+    if unreadable[:, :-1].any():
+        raise FuzzyEmoError(
+            f"{table.first_word(signals)}, which is not a number. Mend it, or leave the cell empty."
+        )
     if time is None:
         return data, None, None
-    stamps = date_seconds(cells.words[0]) if as_dates else cells.numbers[-1]
+    as_dates, times = holds_dates(table, time), cells[time]
+    stamps = date_seconds(words(times)) if as_dates else to_numbers(times, table.decimal)[0]
     sampled = ~np.isnan(data).all(axis=0)
     if np.isnan(stamps[sampled]).sum() > sampled.sum() / 2:
-        note(f"{log.path}: its times cannot be read, so lost samples would go unnoticed.")
+        note(f"{table.path}: its times cannot be read, so lost samples would go unnoticed.")
         return data, None, None
     return data, stamps, 1.0 if as_dates else seconds_per(columns.units[time])
 
 
-def _sample_rows(log: Log, columns: Columns, data: Floats, stamps: Floats | None) -> Ints:
+def _sample_rows(table: SampleFile, columns: Columns, data: Floats, stamps: Floats | None) -> Ints:
     """The rows that stand for a sample, be it a lost one."""
     present = ~np.isnan(data)
     sampled = np.asarray(present.any(axis=0))
     filled = np.flatnonzero(sampled)
     if not filled.size:
-        raise FuzzyEmoError("the file holds no samples. Was it cut short? Export it again.")
+        raise FuzzyEmoError(NO_SAMPLES)
     stop = filled[-1] + 1
     if stop > 1 and (present[:, stop - 2] & ~present[:, stop - 1]).any():
         stop -= 1
@@ -110,16 +112,16 @@ def _sample_rows(log: Log, columns: Columns, data: Floats, stamps: Floats | None
         if stop > 2 and stamps[stop - 1] < stamps[0] < stamps[stop - 2]:
             kept[stop - 1] = False
     if (kept & ~sampled).any():
-        kept &= sampled | ~_is_event(log, columns, sampled, stamps)
+        kept &= sampled | ~_is_event(table, columns, sampled, stamps)
     if not kept.any():
         raise FuzzyEmoError("the file holds no samples with a time. Export it again.")
     return np.flatnonzero(kept)
 
 
-def _is_event(log: Log, columns: Columns, sampled: Bools, stamps: Floats | None) -> Bools:
+def _is_event(table: SampleFile, columns: Columns, sampled: Bools, stamps: Floats | None) -> Bools:
     """Rows that were put between two samples: they hold a marker, or take up no time."""
     event = np.zeros(len(sampled), bool)
-    for codes in _marker_cells(log, columns).values():
+    for codes in _marker_cells(table, columns).values():
         if (codes[sampled] != "").mean() < 0.5:
             event |= codes != ""
     timed = np.flatnonzero(sampled & ~np.isnan(stamps)) if stamps is not None else np.empty(0, int)
@@ -131,23 +133,23 @@ def _is_event(log: Log, columns: Columns, sampled: Bools, stamps: Floats | None)
     return event
 
 
-def _marker_cells(log: Log, columns: Columns) -> dict[str, Array]:
+def _marker_cells(table: SampleFile, columns: Columns) -> dict[str, Array]:
     """Each column of markers as text, with one spelling for each number."""
     if not columns.markers:
         return {}
-    words = log.read([columns.channels[0].position], list(columns.markers.values())).words
+    read = table.read(list(columns.markers.values())).values()
     cells = {}
-    for heading, column in zip(columns.markers, words, strict=True):
-        which, texts = pd.factorize(column)
-        numbers, _ = to_numbers(pd.Series(texts, dtype=object), log.decimal)
+    for heading, column in zip(columns.markers, read, strict=True):
+        which, texts = pd.factorize(words(column))
+        numbers, _ = to_numbers(texts.tolist(), table.decimal)
         names = [t if np.isnan(n) else code_name(n) for t, n in zip(texts, numbers, strict=True)]
-        blank = MISSING if _CLASSES.search(heading) else MISSING | {"0"}
+        blank = MISSING | DOUBTFUL | (set() if _CLASSES.search(heading) else {"0", "none"})
         cells[heading] = np.array(["" if n.lower() in blank else n for n in names], object)[which]
     return cells
 
 
-def _markers(log: Log, columns: Columns, rows: Ints, opened: Opened) -> list[Marker]:
-    cells = _marker_cells(log, columns)
+def _markers(table: SampleFile, columns: Columns, rows: Ints, opened: Opened) -> list[Marker]:
+    cells = _marker_cells(table, columns)
     ticks = sample_ticks(opened.runs)
     count = max(map(len, cells.values()), default=0)
     # A row with only an event takes the time of the sample that follows it.
@@ -162,7 +164,7 @@ def _to_microvolts(data: Floats, units: Sequence[str], path: Path) -> None:
         assume_microvolts(data, path)
 
 
-def _stated_rate(log: Log) -> float | None:
-    stated = _STATED_RATE.search("\n".join(log.preamble))
+def _stated_rate(table: SampleFile) -> float | None:
+    stated = _STATED_RATE.search("\n".join(table.preamble))
     rate = float(stated[1].replace(",", ".")) if stated else 0.0
     return rate if MIN_RATE <= rate <= MAX_RATE else None

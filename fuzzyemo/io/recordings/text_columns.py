@@ -18,10 +18,10 @@ from fuzzyemo.io.channels import (
     judge_unit,
     sort_channels,
 )
-from fuzzyemo.io.logs import Log, log_of_numbers
 from fuzzyemo.io.opening import reading
 from fuzzyemo.io.recordings.content import COUNTER, is_counter
 from fuzzyemo.io.recordings.stamps import unix_unit
+from fuzzyemo.io.sample_files import SampleFile, find_samples
 from fuzzyemo.io.tables.spelling import is_moment
 from fuzzyemo.io.units import split_unit
 
@@ -33,7 +33,7 @@ _OPENBCI_CHANNEL = re.compile(r"EXG Channel (\d{1,3})", re.I)
 # BrainFlow writes a packet counter, the EEG, other sensors, the Unix time and a marker. The
 # position of the time tells the board (Ganglion, Cyton, Daisy), and so the number of electrodes.
 _BRAINFLOW_ELECTRODES = {13: 4, 22: 8, 30: 16}
-_FEWEST_ROWS = 20
+_FEWEST_ROWS, _PROBED_ROWS = 20, 5_000
 
 
 @dataclass(frozen=True)
@@ -47,12 +47,12 @@ class Columns:
     markers: dict[str, int]
 
 
-def is_text_recording(log: Log) -> bool:
-    if _is_openbci(log):
+def is_text_recording(table: SampleFile) -> bool:
+    if _is_openbci(table):
         return True
-    if not log.names:
-        return log.width == 1 or log.path.name.startswith("BrainFlow-RAW")
-    names = [split_unit(name)[0] for name in log.names]
+    if not table.names:
+        return table.width == 1 or table.path.name.startswith("BrainFlow-RAW")
+    names = [split_unit(name)[0] for name in table.names]
     return any(map(_TIME.fullmatch, names)) and any(map(is_electrode, names))
 
 
@@ -60,27 +60,27 @@ def names_electrodes(path: Path, *, or_nothing: bool) -> bool:
     """Whether a text file has columns named after electrodes, as no study file does."""
     try:
         with reading(path):
-            log = log_of_numbers(path)
+            table = find_samples(path)
     except FuzzyEmoError:
         return False
     # In a study file, the line above the first numbers may be a row with a person named P1.
-    if any(map(_STUDY_HEADER.search, (*log.preamble, ",".join(log.names)))):
+    if any(map(_STUDY_HEADER.search, (*table.preamble, ",".join(table.names)))):
         return False
-    names = [split_unit(name)[0] for name in log.names]
+    names = [split_unit(name)[0] for name in table.names]
     if not names:
         return or_nothing
     return any(is_electrode(name) or _NUMBERED.fullmatch(name) for name in names)
 
 
-def holds_dates(log: Log, position: int) -> bool:
-    cells = log.first_cells(position)
+def holds_dates(table: SampleFile, position: int) -> bool:
+    cells = table.first_cells(position)
     return bool(cells) and all(map(is_moment, cells[:3]))
 
 
-def find_columns(log: Log) -> Columns:
-    if not log.names and not _is_openbci(log):
-        return _bare_columns(log)
-    names, units = zip(*map(split_unit, _headings(log)), strict=True)
+def find_columns(table: SampleFile) -> Columns:
+    if not table.names and not _is_openbci(table):
+        return _bare_columns(table)
+    names, units = zip(*map(split_unit, _headings(table)), strict=True)
     time = next((position for position, name in enumerate(names) if _TIME.fullmatch(name)), None)
     declared = [
         CLOCK if at == time else judge_unit(names[at], unit) for at, unit in enumerate(units)
@@ -90,26 +90,26 @@ def find_columns(log: Log) -> Columns:
     return Columns(channels, tuple(each for each in dropped if each[0]), units, time, markers)
 
 
-def _is_openbci(log: Log) -> bool:
-    return any("openbci" in line.lower() for line in log.preamble)
+def _is_openbci(table: SampleFile) -> bool:
+    return any("openbci" in line.lower() for line in table.preamble)
 
 
-def _headings(log: Log) -> list[str]:
-    if log.names:
+def _headings(table: SampleFile) -> list[str]:
+    if table.names:
         # OpenBCI counts from 0 in its files, but from 1 on its boards and screens.
-        return [_OPENBCI_CHANNEL.sub(lambda m: f"Ch{int(m[1]) + 1}", name) for name in log.names]
+        return [_OPENBCI_CHANNEL.sub(lambda m: f"Ch{int(m[1]) + 1}", name) for name in table.names]
     # Older OpenBCI files: an index, the channels, three of acceleration, then perhaps the time.
-    stated = _STATED_CHANNELS.search("\n".join(log.preamble))
-    count = int(stated[1]) if stated else next((n for n in (16, 8, 4) if n + 4 <= log.width), 0)
-    return ["index", *(f"Ch{number + 1}" for number in range(min(count, log.width - 1)))]
+    stated = _STATED_CHANNELS.search("\n".join(table.preamble))
+    count = int(stated[1]) if stated else next((n for n in (16, 8, 4) if n + 4 <= table.width), 0)
+    return ["index", *(f"Ch{number + 1}" for number in range(min(count, table.width - 1)))]
 
 
-def _bare_columns(log: Log) -> Columns:
+def _bare_columns(table: SampleFile) -> Columns:
     """With no header, the content must tell. Only signals are numbered."""
-    if log.width == 1:
+    if table.width == 1:
         return Columns([Channel(0, "EEG", "eeg")], (), [""], None, {})
-    data = log.first_rows()
-    roles = [_role(log, position, values) for position, values in enumerate(data)]
+    data, _ = table.numbers(table.read(range(table.width)))
+    roles = [_role(table, position, values[:_PROBED_ROWS]) for position, values in enumerate(data)]
     if None not in roles:
         roles = [None if role in (COUNTER, CLOCK) else role for role in roles]
     time = roles.index(CLOCK) if CLOCK in roles else None
@@ -117,7 +117,7 @@ def _bare_columns(log: Log) -> Columns:
     if time in _BRAINFLOW_ELECTRODES and roles[0] == COUNTER:
         sensors = range(1 + _BRAINFLOW_ELECTRODES[time], time)
         roles[1:time] = ["another sensor" if at in sensors else None for at in range(1, time)]
-        if log.width == time + 2:
+        if table.width == time + 2:
             roles[-1], markers = TRIGGER, {"marker": time + 1}
     kept = [position for position, role in enumerate(roles) if role is None] or [0]
     names = ["EEG"] if len(kept) == 1 else [f"Ch{number + 1}" for number in range(len(kept))]
@@ -127,13 +127,13 @@ def _bare_columns(log: Log) -> Columns:
         for position, role in enumerate(roles)
         if role and role != "empty" and position != time
     )
-    return Columns(channels, dropped, [""] * log.width, time, markers)
+    return Columns(channels, dropped, [""] * table.width, time, markers)
 
 
-def _role(log: Log, position: int, column: Floats) -> str | None:
+def _role(table: SampleFile, position: int, column: Floats) -> str | None:
     values = column[~np.isnan(column)]
     if not values.size:
-        return CLOCK if holds_dates(log, position) else "empty"
+        return CLOCK if holds_dates(table, position) else "empty"
     if len(values) <= _FEWEST_ROWS:
         return None
     steps = np.diff(values)

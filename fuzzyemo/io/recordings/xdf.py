@@ -19,11 +19,12 @@ from fuzzyemo.io.channels import TRIGGER, is_site, sort_channels
 from fuzzyemo.io.eye.samples import eye_from_samples
 from fuzzyemo.io.opening import import_extra
 from fuzzyemo.io.recordings import clock
-from fuzzyemo.io.recordings.markers import Marker, code_name, make_marker, trigger_markers
+from fuzzyemo.io.recordings.markers import Marker, make_marker, trigger_markers
 from fuzzyemo.io.recordings.mne_objects import judge_type
 from fuzzyemo.io.recordings.opened import Opened
 from fuzzyemo.io.recordings.stretch import sample_ticks
 from fuzzyemo.io.signals import EyeData
+from fuzzyemo.io.tables.spelling import code_name
 from fuzzyemo.io.units import microvolts_per
 
 _EYE = re.compile(r"gaze|eye|pupil|tobii", re.I)

@@ -7,13 +7,13 @@ from pathlib import Path
 from fuzzyemo.common.errors import FuzzyEmoError, note
 from fuzzyemo.common.names import find, fold, listing, suggestion
 from fuzzyemo.io.opening import import_extra
-from fuzzyemo.io.plain_tables import read_cells
 from fuzzyemo.io.recordings.formats import may_hold_epochs
 from fuzzyemo.io.recordings.marker_files import read_marker_file
 from fuzzyemo.io.recordings.sidecars import is_stated_epoched, sidecar
 from fuzzyemo.io.studies.cutting import Cutting, Listed, cut_recordings, list_markers
 from fuzzyemo.io.studies.entries import Entry
 from fuzzyemo.io.studies.sources import Source
+from fuzzyemo.io.study_tables import read_cells
 from fuzzyemo.io.tables.spelling import MISSING
 
 _EXTENSIONS = (".vhdr", ".edf", ".bdf", ".set", ".fif", ".EDF", ".BDF")

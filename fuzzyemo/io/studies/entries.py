@@ -6,15 +6,13 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-import pandas as pd
-
 from fuzzyemo.common.errors import FuzzyEmoError, note
 from fuzzyemo.common.names import counted, fold, listing, suggestion
-from fuzzyemo.io.logs import decimal_mark, to_numbers
 from fuzzyemo.io.recordings.stretch import Stretch
 from fuzzyemo.io.signals import Trial
 from fuzzyemo.io.studies.marker_names import bare_letters
 from fuzzyemo.io.studies.sources import Source
+from fuzzyemo.io.tables.numbers import decimal_mark, to_numbers
 
 # Seconds. Markers come a screen refresh early or late, which is no overlap worth telling.
 _SLIGHT = 0.05
@@ -158,9 +156,7 @@ def _sharing(first: Entry, second: Entry) -> str:
 
 def _ratings(entries: Sequence[Entry]) -> list[float]:
     texts = [entry.label for entry in entries]
-    ratings: list[float] = to_numbers(pd.Series(texts, dtype=object), decimal_mark(texts))[
-        0
-    ].tolist()
+    ratings: list[float] = to_numbers(texts, decimal_mark(texts))[0].tolist()
     for entry, rating in zip(entries, ratings, strict=True):
         if math.isnan(rating) and not entry.source.failure:
             raise FuzzyEmoError(

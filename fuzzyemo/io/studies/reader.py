@@ -15,7 +15,6 @@ from fuzzyemo.io.eye.columns import EyeColumns, named_columns
 from fuzzyemo.io.opening import os_errors
 from fuzzyemo.io.recordings.formats import Reading, is_recording, may_hold_epochs
 from fuzzyemo.io.recordings.marker_files import marker_file_beside
-from fuzzyemo.io.recordings.markers import code_name
 from fuzzyemo.io.recordings.stretch import WHOLE, Stretch
 from fuzzyemo.io.recordings.text_columns import names_electrodes
 from fuzzyemo.io.signals import Trial
@@ -30,6 +29,7 @@ from fuzzyemo.io.studies.folders import (
 )
 from fuzzyemo.io.studies.sources import Source
 from fuzzyemo.io.studies.study_file import read_study_file
+from fuzzyemo.io.tables.spelling import code_name
 
 
 @dataclass(frozen=True)

@@ -7,11 +7,11 @@ from pathlib import Path
 
 from fuzzyemo.common.errors import FuzzyEmoError, located, note
 from fuzzyemo.common.names import counted, find, fold, listing, nearest
-from fuzzyemo.io.plain_tables import find_heading, plain, read_cells, read_numbers
 from fuzzyemo.io.recordings.formats import Reading
 from fuzzyemo.io.recordings.stretch import Stretch
 from fuzzyemo.io.studies.entries import Entry
 from fuzzyemo.io.studies.sources import Source
+from fuzzyemo.io.study_tables import find_heading, plain, read_cells, read_numbers
 from fuzzyemo.io.tables.spelling import MARKERS, MISSING, is_number
 
 # Each column's own name comes first, and is preferred to the others in use for it.

@@ -1,7 +1,7 @@
 """One way in for tables: CSV, TSV, Excel, Parquet, SPSS, Stata, ARFF and KEEL.
 
-Each format's module turns a `Source` into a `Grid` of cells; `frames` then tidies any grid and
-decides what its columns hold, so that the same cells give the same table in every format.
+Each format's module turns the file's `Content` into a `RawTable` of cells. `frames` then decides
+what each column holds, so that the same cells give the same table in every format.
 """
 
 import lazy_loader

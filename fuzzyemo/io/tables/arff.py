@@ -12,9 +12,8 @@ import pyarrow as pa
 from fuzzyemo.common.errors import FuzzyEmoError, located, note
 from fuzzyemo.common.names import counted, find, fold, listing
 from fuzzyemo.io.tables import limits
-from fuzzyemo.io.tables.delimited import text_lines
-from fuzzyemo.io.tables.grid import Cells, Grid, Kind, columns_of
-from fuzzyemo.io.tables.sources import Source
+from fuzzyemo.io.tables.raw_table import Cells, Kind, RawTable, columns_of
+from fuzzyemo.io.tables.sources import Content
 
 Lines = Iterator[tuple[int, str]]
 
@@ -36,29 +35,29 @@ class _Attribute:
     categories: list[str] = field(default_factory=list)
 
 
-def is_arff(source: Source) -> bool:
+def is_arff(source: Content) -> bool:
     """Whether the first line that is not a comment starts an ARFF or KEEL header."""
-    with closing(text_lines(source)) as lines:
+    with closing(source.lines()) as lines:
         _, first = next(_content(lines), (0, ""))
     return re.match(r"@(relation|attribute)\b", first, re.IGNORECASE) is not None
 
 
-def read_arff(source: Source) -> Grid:
+def read_arff(source: Content) -> RawTable:
     """The cells of an ARFF or KEEL file. KEEL's output becomes `attrs["target"]`."""
-    with closing(text_lines(source)) as all_lines:
+    with closing(source.lines()) as all_lines:
         lines = _content(all_lines)
         attributes, outputs = _header(lines)
         columns = _data(_without_weights(lines), attributes)
-    grid = Grid([each.name for each in attributes], columns, typed_by_hand=False)
-    grid.kinds = {at: each.kind for at, each in enumerate(attributes)}
-    target = find(outputs[0], grid.names) if len(outputs) == 1 else None
+    raw = RawTable([each.name for each in attributes], columns, typed_by_hand=False)
+    raw.kinds = {at: each.kind for at, each in enumerate(attributes)}
+    target = find(outputs[0], raw.names) if len(outputs) == 1 else None
     if target is not None:
-        grid.attrs["target"] = target
+        raw.attrs["target"] = target
     # Classes must be declared as categories, but 0 and 1 are the labels that a CSV would give.
-    at = len(attributes) - 1 if target is None else grid.names.index(target)
+    at = len(attributes) - 1 if target is None else raw.names.index(target)
     if attributes[at].categories and all(map(_WHOLE.fullmatch, attributes[at].categories)):
-        grid.kinds[at] = Kind.UNKNOWN
-    return grid
+        raw.kinds[at] = Kind.UNKNOWN
+    return raw
 
 
 def _content(lines: Iterator[str]) -> Lines:

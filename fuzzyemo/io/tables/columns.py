@@ -1,4 +1,4 @@
-"""Deciding whether each column of a grid holds numbers or text."""
+"""Deciding whether each column of a raw table holds numbers or text."""
 
 from functools import cached_property
 from typing import Any
@@ -11,10 +11,10 @@ import pyarrow.compute as pc
 from fuzzyemo.common.arrays import Bools
 from fuzzyemo.common.errors import FuzzyEmoError, argument, note
 from fuzzyemo.common.names import counted, listing
-from fuzzyemo.io.tables.grid import Cells, Grid, Kind, is_text
 from fuzzyemo.io.tables.measures import find_measures
 from fuzzyemo.io.tables.numbers import FEW_CODES, Numerals, matches, plain_numbers
 from fuzzyemo.io.tables.options import ReadOptions
+from fuzzyemo.io.tables.raw_table import Cells, Kind, RawTable, is_text
 from fuzzyemo.io.tables.spelling import PLACEHOLDERS
 from fuzzyemo.io.tables.words import Say, Words
 
@@ -26,13 +26,13 @@ _FRACTION = "[.,][0-9]*[1-9]"
 class ColumnReader:
     """Reads the columns of one table, where a doubt in one may be settled by the others."""
 
-    def __init__(self, grid: Grid, options: ReadOptions) -> None:
+    def __init__(self, raw: RawTable, options: ReadOptions) -> None:
         self._options = options
-        self._delimiter = grid.delimiter
-        self._markers_read = grid.markers
-        texts = [c for at, c in enumerate(grid.columns) if is_text(c) and self._may_count(grid, at)]
+        self._delimiter = raw.delimiter
+        self._markers_read = raw.markers
+        texts = [c for at, c in enumerate(raw.columns) if is_text(c) and self._may_count(raw, at)]
         self._evidence = [cells[:_EVIDENCE_ROWS] for cells in texts]
-        self._has_floats = any(pa.types.is_floating(cells.type) for cells in grid.columns)
+        self._has_floats = any(pa.types.is_floating(cells.type) for cells in raw.columns)
 
     def read(self, name: str, cells: Cells, kind: Kind) -> "pd.Series[Any]":
         """One column. If it is not needed, it raises no error and no note."""
@@ -109,8 +109,8 @@ class ColumnReader:
             say(f"Column {doubt} It was read as decimal; for thousands, pass `decimal=','`.")
         return "."
 
-    def _may_count(self, grid: Grid, at: int) -> bool:
-        return at not in grid.kinds and not self._options.is_text(grid.names[at])
+    def _may_count(self, raw: RawTable, at: int) -> bool:
+        return at not in raw.kinds and not self._options.is_text(raw.names[at])
 
     @cached_property
     def _missing_numbers(self) -> list[float]:

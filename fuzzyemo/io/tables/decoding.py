@@ -5,7 +5,7 @@ import re
 
 from fuzzyemo.common.errors import FuzzyEmoError, note
 from fuzzyemo.common.files import marked_encoding
-from fuzzyemo.io.tables.sources import Source
+from fuzzyemo.io.tables.sources import Content
 
 _CONTROLS = re.compile("[\x00-\x08\x0e-\x19]")
 # What "surrogateescape" makes of the bytes that are not UTF-8.
@@ -31,17 +31,17 @@ def decode(data: bytes, encoding: str | None = None) -> str:
     return text.replace("\0", "").replace("\ufeff", "").rstrip("\x1a")
 
 
-def as_utf8(source: Source, encoding: str | None) -> Source:
+def as_utf8(source: Content, encoding: str | None) -> Content:
     """The same text in plain UTF-8. A file that is so already stays on disk."""
     if source.decoded:
         encoding = "utf-8"
     _refuse_unmarked_binary(source.read(4096), encoding)
     if encoding in (None, "utf-8") and _is_plain_utf8(source):
         return source
-    return Source.holding(decode(source.read(), encoding).encode("utf-8", "replace"))
+    return Content.holding(decode(source.read(), encoding).encode("utf-8", "replace"))
 
 
-def _is_plain_utf8(source: Source) -> bool:
+def _is_plain_utf8(source: Content) -> bool:
     decoder = codecs.getincrementaldecoder("utf-8-sig")()
     try:
         for chunk in source.chunks():
@@ -94,8 +94,13 @@ def _refuse_unmarked_binary(head: bytes, encoding: str | None) -> None:
         _refuse_binary(head.decode("latin-1"))
 
 
+def is_binary(head: str) -> bool:
+    """Whether the start of a file has more control characters than text would."""
+    return len(_CONTROLS.findall(head)) > max(2, len(head) / 20)
+
+
 def _refuse_binary(head: str) -> None:
-    if len(_CONTROLS.findall(head)) > max(2, len(head) / 20):
+    if is_binary(head):
         raise FuzzyEmoError(
             "is not text, nor an xlsx or Parquet file. Check that it is the right file, "
             "or export it as CSV."

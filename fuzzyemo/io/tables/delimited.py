@@ -1,29 +1,27 @@
 """CSV and its relatives. Arrow parses a large regular file; the csv module parses the rest."""
 
-import io
-from collections.abc import Generator, Iterator
+from collections.abc import Iterator
 from contextlib import closing
 from itertools import islice
 
 from fuzzyemo.common.errors import FuzzyEmoError, note
 from fuzzyemo.common.names import counted, listing
 from fuzzyemo.io.tables import limits
-from fuzzyemo.io.tables.delimiters import declared_delimiter, find_delimiter, split_rows
-from fuzzyemo.io.tables.grid import Cells, Grid, columns_of
+from fuzzyemo.io.tables.arrow_csv import likely_types, read_with_arrow
+from fuzzyemo.io.tables.delimiters import declared_delimiter, find_delimiter, rows_below, split_rows
 from fuzzyemo.io.tables.layout import SAMPLE_ROWS, Layout, Row, find_layout, is_blank
 from fuzzyemo.io.tables.options import ReadOptions
-from fuzzyemo.io.tables.regular import read_regular
-from fuzzyemo.io.tables.sources import Source
+from fuzzyemo.io.tables.raw_table import RawTable, columns_of
+from fuzzyemo.io.tables.sources import Content
 from fuzzyemo.io.tables.spelling import is_number, is_word
 
 LARGE_BYTES = 2**15
-_MAX_LINE = 16 * limits.MB
 _MAX_SAMPLE = 2 * limits.MB
 
 
-def read_delimited(source: Source, options: ReadOptions) -> Grid:
+def read_delimited(source: Content, options: ReadOptions) -> RawTable:
     """The cells of delimited UTF-8 text."""
-    head = _first_lines(source, SAMPLE_ROWS + (options.header or 0))
+    head = first_lines(source, SAMPLE_ROWS + (options.header or 0))
     declared = declared_delimiter(head[0]) if head else None
     if declared is not None:
         head[0] = "\n"
@@ -36,32 +34,25 @@ def read_delimited(source: Source, options: ReadOptions) -> Grid:
     if source.size > limits.MAX_CELLS:
         lines = sum(chunk.count(b"\n") for chunk in source.chunks())
         limits.check_shape(lines - layout.skip, len(layout.names))
-    columns = None
+    columns, width = None, len(layout.names)
     if source.size > LARGE_BYTES:
-        columns = read_regular(source, delimiter, layout, body, options)
+        as_text = [at for at, name in enumerate(layout.names) if options.is_literal(name)]
+        types = likely_types(body, width, as_text)
+        columns = read_with_arrow(source, delimiter, layout.skip, types, range(width))
     if columns is None:
-        columns = _read_carefully(source, delimiter, layout)
+        rows = rows_below(source, delimiter, layout.skip)
+        columns = columns_of(_single(rows) if width == 1 else _even(rows, layout.names), width)
+    limits.check_shape(len(columns[0]), width)
     gappy = [at for at, cells in enumerate(columns) if cells.null_count]
     markers = {cells[at] for cells in body for at in gappy if at < len(cells)} & {"NA"}
     boxes = layout.tick_boxes
-    return Grid(layout.names, columns, markers=markers, delimiter=delimiter, tick_boxes=boxes)
+    return RawTable(layout.names, columns, markers=markers, delimiter=delimiter, tick_boxes=boxes)
 
 
-def text_lines(source: Source) -> Generator[str, None, None]:
-    """The lines of UTF-8 text, with every kind of line end made a line feed."""
-    with io.TextIOWrapper(source.open(), encoding="utf-8-sig") as text:
-        while line := text.readline(_MAX_LINE):
-            if len(line) == _MAX_LINE:
-                raise FuzzyEmoError(
-                    f"has a line longer than the limit of {_MAX_LINE // limits.MB} MB. "
-                    "Check that it is a table."
-                )
-            yield line
-
-
-def _first_lines(source: Source, count: int) -> list[str]:
+def first_lines(source: Content, count: int) -> list[str]:
+    """The lines up to the `count`th that is not blank, or fewer if they are very long."""
     head, size, filled = [], 0, 0
-    with closing(text_lines(source)) as lines:
+    with closing(source.lines()) as lines:
         for line in islice(lines, limits.MAX_SHEET_ROWS):
             head.append(line)
             size += len(line)
@@ -81,24 +72,6 @@ def _has_row_names(names: list[str], body: list[list[str]]) -> bool:
     return (counts_up or named) and any(cells[-1].strip() for cells in body)
 
 
-def _read_carefully(source: Source, delimiter: str, layout: Layout) -> list[Cells]:
-    with closing(text_lines(source)) as lines:
-        rows = _with_closed_quotes(split_rows(lines, delimiter), source, delimiter)
-        body = (row for row in rows if row.line > layout.skip)
-        width = len(layout.names)
-        return columns_of(_single(body) if width == 1 else _regular(body, layout.names), width)
-
-
-def _with_closed_quotes(rows: Iterator[Row], source: Source, delimiter: str) -> Iterator[Row]:
-    """A cell over several lines is believed only if all the file's quotes are in order."""
-    checked = False
-    for row in rows:
-        if not checked and (row.end > row.line or (row.cells and "\n" in row.cells[-1])):
-            with closing(text_lines(source)) as lines:
-                checked = sum(1 for _ in split_rows(lines, delimiter, strict=True)) > 0
-        yield row
-
-
 def _single(rows: Iterator[Row]) -> Iterator[list[str]]:
     """In a table of one column, a blank line before the last value is an empty cell."""
     blanks = 0
@@ -113,7 +86,7 @@ def _single(rows: Iterator[Row]) -> Iterator[list[str]]:
         blanks = 0
 
 
-def _regular(rows: Iterator[Row], names: list[str]) -> Iterator[list[str]]:
+def _even(rows: Iterator[Row], names: list[str]) -> Iterator[list[str]]:
     """Rows as wide as the header. Only empty cells are added or cut, so nothing shifts."""
     width = len(names)
     named = max(at + 1 for at, name in enumerate(names) if name.strip())

@@ -4,10 +4,13 @@ import csv
 import re
 from collections import Counter
 from collections.abc import Iterable, Iterator
+from contextlib import closing
+from itertools import islice
 
 from fuzzyemo.common.errors import FuzzyEmoError
 from fuzzyemo.io.tables.layout import Row
 from fuzzyemo.io.tables.options import ReadOptions
+from fuzzyemo.io.tables.sources import Content
 from fuzzyemo.io.tables.spelling import is_number, is_word
 
 # In a tie the comma loses, as it may be a decimal mark.
@@ -16,21 +19,34 @@ _SPELT_OUT = {"tab": "\t", "\\t": "\t", "space": " "}
 _DECLARATION = re.compile(r'"?sep=(.)"?\s*', re.IGNORECASE)
 
 
-def split_rows(lines: Iterable[str], delimiter: str, *, strict: bool = False) -> Iterator[Row]:
+def split_rows(
+    lines: Iterable[str], delimiter: str, skip: int = 0, *, strict: bool = False
+) -> Iterator[Row]:
     """The rows of delimited text. With a space as the delimiter, any run of blanks is one."""
     if delimiter == " ":
         lines = (line.replace("\t", " ").strip(" \r\n") + "\n" for line in lines)
     reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=strict)
-    done = 0
+    done = skip
     try:
         for cells in reader:
-            yield Row(done + 1, reader.line_num, cells)
-            done = reader.line_num
+            yield Row(done + 1, skip + reader.line_num, cells)
+            done = skip + reader.line_num
     except csv.Error:
         raise FuzzyEmoError(
             f'line {done + 1} has a quote (") that is not closed, or a cell of over '
             f"{csv.field_size_limit():,} characters. Close the quote, or check `delimiter`."
         ) from None
+
+
+def rows_below(source: Content, delimiter: str, skip: int) -> Iterator[Row]:
+    """The rows after line `skip`. A cell may span lines only if all the quotes are in order."""
+    checked = False
+    with closing(source.lines()) as lines:
+        for row in split_rows(islice(lines, skip, None), delimiter, skip):
+            if not checked and (row.end > row.line or (row.cells and "\n" in row.cells[-1])):
+                again = split_rows(islice(source.lines(), skip, None), delimiter, skip, strict=True)
+                checked = sum(1 for _ in again) > 0
+            yield row
 
 
 def declared_delimiter(line: str) -> str | None:

@@ -1,4 +1,4 @@
-"""From a grid of cells to a DataFrame, without the rows and columns that are not data."""
+"""From raw cells to a DataFrame, without the rows and columns that are not data."""
 
 import re
 import unicodedata
@@ -15,9 +15,9 @@ from fuzzyemo.common.cells import restore
 from fuzzyemo.common.errors import FuzzyEmoError, note
 from fuzzyemo.common.names import counted, fold
 from fuzzyemo.io.tables.columns import ColumnReader
-from fuzzyemo.io.tables.grid import Cells, Grid, Kind, is_text
 from fuzzyemo.io.tables.numbers import matches
 from fuzzyemo.io.tables.options import ReadOptions
+from fuzzyemo.io.tables.raw_table import Cells, Kind, RawTable, is_text
 from fuzzyemo.io.window_table import KEY_COLUMNS
 
 INDEX_NAME = re.compile(r"Unnamed: 0(\.\d+)*|__index_level_\d+__", re.IGNORECASE)
@@ -26,28 +26,28 @@ _TOTAL = re.compile(r"(grand )?totals?:?|sum:?|summe|gesamt|totale?|合计|合�
 _BLANKS = " \t\r\n\u00a0\u2007\u2009\u200b\u202f\u3000"
 
 
-def to_frame(grid: Grid, options: ReadOptions) -> pd.DataFrame:
-    """The table that a grid holds. The grid is used up, so that both are never held in full."""
-    names = [restore(unicodedata.normalize("NFC", name).strip(_BLANKS)) for name in grid.names]
-    grid.names = names
-    for at, cells in enumerate(grid.columns):
-        grid.columns[at] = _trimmed(cells, options.is_text(names[at]), options.missing)
-    if grid.typed_by_hand:
-        _drop_other_rows(grid, options)
-        _spell_out_ticks(grid, options)
-    if not grid.columns or not len(grid.columns[0]):
+def to_frame(raw: RawTable, options: ReadOptions) -> pd.DataFrame:
+    """Interpret the cells. `raw` is emptied on the way, so that the table is in memory once."""
+    names = [restore(unicodedata.normalize("NFC", name).strip(_BLANKS)) for name in raw.names]
+    raw.names = names
+    for at, cells in enumerate(raw.columns):
+        raw.columns[at] = _trimmed(cells, options.is_text(names[at]), options.missing)
+    if raw.typed_by_hand:
+        _drop_other_rows(raw, options)
+        _spell_out_ticks(raw, options)
+    if not raw.columns or not len(raw.columns[0]):
         raise FuzzyEmoError("has column names but no rows. Check that it was saved in full.")
-    reader = ColumnReader(grid, options)
+    reader = ColumnReader(raw, options)
     windows = set(KEY_COLUMNS) <= set(map(fold, names))
     columns: dict[str, pd.Series[Any]] = {}
-    for at, name in _distinct_names(grid, options).items():
-        cells, grid.columns[at] = grid.columns[at], None
-        kind = _kind(name, cells, grid.kinds.get(at, Kind.UNKNOWN), options, windows=windows)
+    for at, name in _distinct_names(raw, options).items():
+        cells, raw.columns[at] = raw.columns[at], None
+        kind = _kind(name, cells, raw.kinds.get(at, Kind.UNKNOWN), options, windows=windows)
         columns[name] = reader.read(name, cells, kind)
-        if at in grid.orders and not options.is_text(name) and kind is Kind.VERBATIM:
-            columns[name] = _in_order(columns[name], grid.orders[at], options)
+        if at in raw.orders and not options.is_text(name) and kind is Kind.VERBATIM:
+            columns[name] = _in_order(columns[name], raw.orders[at], options)
     frame = pd.DataFrame(_without_index(columns, options), copy=False)
-    frame.attrs.update(grid.attrs)
+    frame.attrs.update(raw.attrs)
     return frame
 
 
@@ -67,9 +67,9 @@ def _is_empty(cells: Cells) -> Bools:
     return np.asarray(pc.equal(cells, "") if is_text(cells) else pc.is_null(cells), dtype=bool)
 
 
-def _empty_rows(grid: Grid) -> Bools:
-    empty = np.ones(len(grid.columns[0]), dtype=bool)
-    for cells in grid.columns:
+def _empty_rows(raw: RawTable) -> Bools:
+    empty = np.ones(len(raw.columns[0]), dtype=bool)
+    for cells in raw.columns:
         if empty.any():
             empty &= _is_empty(cells)
     return empty
@@ -81,36 +81,36 @@ def _in_order(column: "pd.Series[Any]", order: list[str], options: ReadOptions) 
     return column.astype(pd.CategoricalDtype(categories, ordered=True))
 
 
-def _spell_out_ticks(grid: Grid, options: ReadOptions) -> None:
+def _spell_out_ticks(raw: RawTable, options: ReadOptions) -> None:
     """An empty tick box is an answer, not a missing value."""
-    for at, option in grid.tick_boxes.items():
-        cells = grid.columns[at]
+    for at, option in raw.tick_boxes.items():
+        cells = raw.columns[at]
         is_box = is_text(cells) and set(map(fold, pc.unique(cells).to_pylist())) <= {
             "",
             fold(option),
         }
-        if is_box and not options.is_numeric(grid.names[at]):
-            blank = np.where(_empty_rows(grid), "", "unticked")
+        if is_box and not options.is_numeric(raw.names[at]):
+            blank = np.where(_empty_rows(raw), "", "unticked")
             words = np.where(_is_empty(cells), blank, "ticked")
-            grid.columns[at] = pa.chunked_array([words], pa.string())
+            raw.columns[at] = pa.chunked_array([words], pa.string())
 
 
-def _drop_other_rows(grid: Grid, options: ReadOptions) -> None:
+def _drop_other_rows(raw: RawTable, options: ReadOptions) -> None:
     """Take out spacing, repeats of the header, and a last row of totals."""
-    empty = _empty_rows(grid)
-    keep = _kept_by_position(empty, len(grid.columns)) if options.keep_empty_rows else ~empty
-    repeats = _header_repeats(grid)
+    empty = _empty_rows(raw)
+    keep = _kept_by_position(empty, len(raw.columns)) if options.keep_empty_rows else ~empty
+    repeats = _header_repeats(raw)
     if repeats.any():
         note(f"Left out {counted(int(repeats.sum()), 'row')} in which the header is repeated.")
         keep &= ~repeats
     filled = np.flatnonzero(~empty)
-    if len(filled) > 2 and (word := _total_word(grid, int(filled[-1]))):
+    if len(filled) > 2 and (word := _total_word(raw, int(filled[-1]))):
         note(f"Left out the last row, which holds totals ({word!r}).")
         keep[filled[-2] + 1 :] = False
     if not keep.all():
         chosen = pa.array(keep)
-        for at, cells in enumerate(grid.columns):
-            grid.columns[at] = cells.filter(chosen)
+        for at, cells in enumerate(raw.columns):
+            raw.columns[at] = cells.filter(chosen)
 
 
 def _kept_by_position(empty: Bools, width: int) -> Bools:
@@ -126,31 +126,31 @@ def _kept_by_position(empty: Bools, width: int) -> Bools:
     return keep
 
 
-def _header_repeats(grid: Grid) -> Bools:
-    repeats = np.full(len(grid.columns[0]), len(grid.columns) > 1)
-    for name, cells in zip(grid.names, grid.columns, strict=True):
+def _header_repeats(raw: RawTable) -> Bools:
+    repeats = np.full(len(raw.columns[0]), len(raw.columns) > 1)
+    for name, cells in zip(raw.names, raw.columns, strict=True):
         if repeats.any():
             repeats &= is_text(cells) and np.asarray(pc.equal(cells, name), dtype=bool)
     return repeats
 
 
-def _total_word(grid: Grid, row: int) -> str | None:
+def _total_word(raw: RawTable, row: int) -> str | None:
     """The word that starts a row, if it means a total and is not a value in other rows."""
-    for cells in grid.columns:
+    for cells in raw.columns:
         word = cells[row].as_py()
         if word not in ("", None):
             is_total = isinstance(word, str) and _TOTAL.fullmatch(fold(word))
-            alone = is_total and len(grid.columns) > 1 and pc.index(cells, word).as_py() == row
+            alone = is_total and len(raw.columns) > 1 and pc.index(cells, word).as_py() == row
             return word if alone else None
     return None
 
 
-def _distinct_names(grid: Grid, options: ReadOptions) -> dict[int, str]:
+def _distinct_names(raw: RawTable, options: ReadOptions) -> dict[int, str]:
     """A name for each column that has a name or a value."""
     names = {
         at: name or f"Unnamed: {at}"
-        for at, name in enumerate(grid.names)
-        if not _is_padding(name, grid.columns[at])
+        for at, name in enumerate(raw.names)
+        if not _is_padding(name, raw.columns[at])
     }
     taken = set(names.values())
     first: dict[str, int] = {}

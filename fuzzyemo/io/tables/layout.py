@@ -31,7 +31,7 @@ class Row(NamedTuple):
 
 @dataclass(frozen=True)
 class Layout:
-    """The column names, and how many lines come before the data. See `Grid` for `tick_boxes`."""
+    """The column names, the number of lines before the data, and a survey's tick boxes."""
 
     names: list[str]
     skip: int

@@ -18,7 +18,7 @@ MAX_PACKING_RATIO = 200
 SMALL_BYTES = 16 * MB
 
 
-def check_shape(rows: int, columns: int, most_cells: int = MAX_CELLS) -> None:
+def check_shape(rows: int, columns: int, most_cells: float = MAX_CELLS) -> None:
     """Refuse a table with too many columns or cells."""
     if columns > MAX_COLUMNS:
         raise FuzzyEmoError(

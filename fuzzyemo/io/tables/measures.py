@@ -8,8 +8,8 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from fuzzyemo.io.tables.grid import Cells
 from fuzzyemo.io.tables.numbers import matches
+from fuzzyemo.io.tables.raw_table import Cells
 from fuzzyemo.io.tables.spelling import MARKERS
 
 # Listed, so that codes such as 12A, 25M and 3rd, and multiples such as 5k, stay what they are.

@@ -1,15 +1,19 @@
 """Reading a column of text as numbers, with either decimal mark and with thousands separators."""
 
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import compress
+from typing import Any
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from fuzzyemo.common.arrays import Array, Bools
-from fuzzyemo.io.tables.grid import Cells
+from fuzzyemo.common.arrays import Array, Bools, Floats
+from fuzzyemo.common.errors import FuzzyEmoError
+from fuzzyemo.io.tables.raw_table import Cells, is_text
 from fuzzyemo.io.tables.spelling import MARKERS, WITH_COMMA, WITH_POINT
 
 # Whole numbers with no more values than this may be codes rather than measurements.
@@ -26,15 +30,31 @@ def matches(cells: Cells, pattern: str) -> Bools:
 
 def plain_numbers(cells: Cells) -> Array | None:
     """The numbers, if Arrow can convert every cell and no 1.234 could mean thousands."""
-    filled = pc.if_else(pc.equal(cells, ""), None, cells)
-    try:
-        pc.cast(filled[:10], pa.float64())  # A cast that fails is slow, so try it on a few.
-        values = np.array(pc.cast(filled, pa.float64()))
-    except pa.ArrowInvalid:
+    if (values := _converted(cells, ".", [pa.float64()])) is None:
         return None
     if not pc.any(pc.match_substring(cells, ".")).as_py():
-        return _narrowest(filled)
-    return values if matches(cells[:100], r"^-?0?\.|\.([0-9]{1,2}$|[0-9]{4})").any() else None
+        return _narrowest(pc.if_else(pc.equal(cells, ""), None, cells))
+    return (
+        np.array(values)
+        if matches(cells[:100], r"^-?0?\.|\.([0-9]{1,2}$|[0-9]{4})").any()
+        else None
+    )
+
+
+def _converted(
+    cells: Cells, decimal: str, kinds: Sequence[Any] = (pa.float64(), pa.bool_())
+) -> Cells | None:
+    """The cells as the first of these types that Arrow can cast them to, which is fast."""
+    if decimal == ",":
+        if matches(cells, r"\.").any():
+            return None
+        cells = pc.replace_substring(cells, ",", ".")
+    filled = pc.if_else(pc.equal(cells, ""), None, cells)
+    for kind in kinds:
+        with suppress(pa.ArrowInvalid):
+            filled[:10].cast(kind)  # A cast that fails is slow, so try it on a few.
+            return filled.cast(kind)
+    return None
 
 
 def _narrowest(cells: Cells) -> Array:
@@ -117,3 +137,30 @@ def as_whole_numbers(values: Array) -> Array | None:
     """Floats as integers, if that loses nothing."""
     exact = (np.abs(values) <= _LARGEST_EXACT) & (values == np.floor(values))
     return values.astype(np.int64) if exact.all() else None
+
+
+def to_numbers(cells: Cells | list[str], decimal: str = ".") -> tuple[Floats, Bools]:
+    """A column's finite numbers, NaN elsewhere, and where it holds words that are no numbers."""
+    cells = pa.array(cells, pa.string()) if isinstance(cells, list) else cells
+    values, strays = cells, np.zeros(len(cells), bool)
+    if is_text(cells):
+        cells = pc.utf8_trim_whitespace(cells)
+        if (values := _converted(cells, decimal)) is None:
+            numerals = Numerals(cells)
+            own = min(numerals.marks) if len(numerals.marks) == 1 else decimal
+            values, strays = pa.array(numerals.values(own)), numerals.strays
+    numbers = np.asarray(values.cast(pa.float64(), safe=False))
+    return np.where(np.isfinite(numbers), numbers, np.nan), strays
+
+
+def decimal_mark(cells: Sequence[str]) -> str:
+    """The mark that the numbers among these cells need. `1,234` alone could have either."""
+    numerals = Numerals(pa.array([cell.strip() for cell in cells], pa.string()))
+    if numerals.marks:
+        return max(numerals.marks)
+    if doubtful := [cell for cell in compress(cells, numerals.doubtful) if "," in cell]:
+        raise FuzzyEmoError(
+            f"in a number such as {doubtful[0]!r} the comma could mark decimals or thousands. "
+            "Save the file with a decimal point and no thousands separators."
+        )
+    return "."

@@ -5,13 +5,13 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
-from fuzzyemo.io.tables.extras import survey_library
+from fuzzyemo.io.opening import import_extra
 
 SIGNATURE = b"\xd0\xcf\x11\xe0"
 
 
 def old_sheets(data: bytes) -> list["OldSheet"]:
-    xlrd = survey_library("xlrd", "an old Excel file (.xls)")
+    xlrd = import_extra("xlrd", "surveys", "an old Excel file (.xls)")
     # xlrd would print its remarks among our output.
     book = xlrd.open_workbook(file_contents=data, logfile=io.StringIO(), ragged_rows=True)
     return [

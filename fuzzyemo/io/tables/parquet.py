@@ -7,29 +7,24 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
-from fuzzyemo.common.errors import FuzzyEmoError, note
+from fuzzyemo.common.errors import note
 from fuzzyemo.common.names import listing
+from fuzzyemo.io.opening import parser_errors
 from fuzzyemo.io.tables import limits
-from fuzzyemo.io.tables.grid import Cells, Grid, Kind, as_plain, is_text
+from fuzzyemo.io.tables.raw_table import Cells, Kind, RawTable, as_plain, is_text
 from fuzzyemo.io.tables.recipes import PARQUET_KEY, is_recipe
-from fuzzyemo.io.tables.sources import Source
+from fuzzyemo.io.tables.sources import Content
 
 _FEWER = "Keep the rows and columns that you need."
 
 
-def read_parquet(source: Source) -> Grid:
+def read_parquet(source: Content) -> RawTable:
     """The columns of a Parquet file, with the feature recipe if it has one."""
-    try:
-        return _grid(*_table(source))
-    except (FuzzyEmoError, MemoryError):
-        raise
-    except (pa.ArrowException, OSError, ValueError) as error:
-        raise FuzzyEmoError(
-            f"is not a readable Parquet file ({listing([error])}). Save it again."
-        ) from error
+    with parser_errors("is not a readable Parquet file", "Save it again."):
+        return _raw_table(*_table(source))
 
 
-def _table(source: Source) -> tuple[Any, set[str]]:
+def _table(source: Content) -> tuple[Any, set[str]]:
     """The table, and the names of its ordered columns."""
     data = pa.py_buffer(source.read())
     about = pq.read_metadata(pa.BufferReader(data))
@@ -58,7 +53,7 @@ def _spelt_out_size(cells: Cells) -> int:
     return sum(pc.sum(pc.binary_length(c.dictionary).take(c.indices)).as_py() or 0 for c in texts)
 
 
-def _grid(table: Any, ordered: set[str]) -> Grid:
+def _raw_table(table: Any, ordered: set[str]) -> RawTable:
     metadata = table.schema.metadata or {}
     index = _json_object(metadata.get(b"pandas")).get("index_columns")
     index = index if isinstance(index, list) else []
@@ -66,15 +61,15 @@ def _grid(table: Any, ordered: set[str]) -> Grid:
     order = sorted(range(table.num_columns), key=lambda at: table.field(at).name not in index)
     names = [table.field(at).name for at in order]
     columns = [as_plain(table.column(at)) for at in order]
-    grid = Grid(names, columns, typed_by_hand=False)
-    grid.kinds = {at: Kind.WORDS for at, cells in enumerate(columns) if is_text(cells)}
+    raw = RawTable(names, columns, typed_by_hand=False)
+    raw.kinds = {at: Kind.WORDS for at, cells in enumerate(columns) if is_text(cells)}
     for at, stored in enumerate(order):
         if names[at] in ordered and (categories := _order(table.column(stored))):
-            grid.kinds[at], grid.orders[at] = Kind.VERBATIM, categories
+            raw.kinds[at], raw.orders[at] = Kind.VERBATIM, categories
     recipe = _json_object(metadata.get(PARQUET_KEY)).get("recipe")
     if is_recipe(recipe):
-        grid.attrs["recipe"] = recipe
-    return grid
+        raw.attrs["recipe"] = recipe
+    return raw
 
 
 def _order(cells: Cells) -> list[str]:

@@ -6,16 +6,17 @@ from collections.abc import Iterable
 import pandas as pd
 
 from fuzzyemo.common.errors import FuzzyEmoError, located
+from fuzzyemo.io.opening import os_errors
 from fuzzyemo.io.tables import old_workbook
 from fuzzyemo.io.tables.arff import is_arff, read_arff
 from fuzzyemo.io.tables.decoding import as_utf8
 from fuzzyemo.io.tables.delimited import read_delimited
 from fuzzyemo.io.tables.frames import to_frame
-from fuzzyemo.io.tables.grid import Grid
-from fuzzyemo.io.tables.labelled import is_labelled, read_labelled
 from fuzzyemo.io.tables.options import ReadOptions
+from fuzzyemo.io.tables.raw_table import RawTable
 from fuzzyemo.io.tables.recipes import sidecar_recipe
-from fuzzyemo.io.tables.sources import Source, TableSource, open_source, source_name
+from fuzzyemo.io.tables.sources import Content, TableSource, open_source, source_name
+from fuzzyemo.io.tables.spss_stata import is_spss_or_stata, read_spss_or_stata
 from fuzzyemo.io.tables.workbook import read_workbook
 
 _OTHER_FORMATS = {
@@ -94,11 +95,8 @@ def read_table(
 
 def read_with(source: TableSource, options: ReadOptions) -> pd.DataFrame:
     """`read_table` for callers within the package."""
-    with located(source_name(source)):
-        try:
-            frame = to_frame(_grid(open_source(source), options), options)
-        except OSError as error:
-            raise FuzzyEmoError(f"cannot be read ({error.strerror or error}).") from error
+    with located(source_name(source)), os_errors():
+        frame = to_frame(_raw_table(open_source(source), options), options)
     named = isinstance(source, str | os.PathLike) and "recipe" not in frame.attrs
     if named and (recipe := sidecar_recipe(str(source), frame)):
         frame.attrs["recipe"] = recipe
@@ -109,14 +107,14 @@ def _texts(values: Iterable[str]) -> tuple[str, ...]:
     return (values,) if isinstance(values, str) else tuple(map(str, values))
 
 
-def _grid(source: Source, options: ReadOptions) -> Grid:
+def _raw_table(source: Content, options: ReadOptions) -> RawTable:
     head = source.read(32)
     if head.startswith((b"PK\x03\x04", b"PK\x05\x06", old_workbook.SIGNATURE)):
         return read_workbook(source, options)
     if options.sheet is not None:
         raise FuzzyEmoError("is not an Excel workbook, so it has no sheets. Leave out `sheet`.")
-    if is_labelled(head):
-        return read_labelled(source, options)
+    if is_spss_or_stata(head):
+        return read_spss_or_stata(source, options)
     # A CSV may well begin with a column named PAR1; Parquet goes on with a control byte.
     if head.startswith(b"PAR1") and head[4:5] not in b"\t\n\r" and head[4] < ord(" "):
         from fuzzyemo.io.tables.parquet import read_parquet

@@ -2,6 +2,8 @@
 
 import re
 
+import numpy as np
+
 # Missing wherever they stand.
 MISSING = frozenset({"", "?", "n/a", "#n/a", "n.a.", "<na>", "nan", "-nan"})
 # Missing among numbers, but possibly a real name among words.
@@ -49,3 +51,9 @@ def is_word(cell: str) -> bool:
 def is_moment(cell: str) -> bool:
     """Whether a cell is a date or a time of day."""
     return _MOMENT.fullmatch(cell) is not None
+
+
+def code_name(code: object) -> str:
+    """A code as text: `5`, whether it was stored as 5 or as 5.0."""
+    is_whole = isinstance(code, float | np.floating) and float(code).is_integer()
+    return f"{code:.0f}" if is_whole else str(code)

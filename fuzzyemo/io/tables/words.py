@@ -13,7 +13,7 @@ import pyarrow.compute as pc
 from fuzzyemo.common.cells import restore
 from fuzzyemo.common.errors import argument
 from fuzzyemo.common.names import counted, fold, listing
-from fuzzyemo.io.tables.grid import Cells
+from fuzzyemo.io.tables.raw_table import Cells
 from fuzzyemo.io.tables.spelling import DOUBTFUL, MISSING
 
 Say = Callable[[str], None]

@@ -12,12 +12,13 @@ from typing import Any
 
 from fuzzyemo.common.errors import FuzzyEmoError, note
 from fuzzyemo.common.names import find, listing, suggestion
+from fuzzyemo.io.opening import parser_errors
 from fuzzyemo.io.tables import limits
-from fuzzyemo.io.tables.grid import Grid, columns_of
 from fuzzyemo.io.tables.layout import SAMPLE_ROWS, Row, find_layout
 from fuzzyemo.io.tables.old_workbook import SIGNATURE, old_sheets
 from fuzzyemo.io.tables.options import ReadOptions
-from fuzzyemo.io.tables.sources import Source
+from fuzzyemo.io.tables.raw_table import RawTable, columns_of
+from fuzzyemo.io.tables.sources import Content
 
 Values = tuple[Any, ...]
 
@@ -26,21 +27,19 @@ _THREE_DECIMALS = re.compile(r"-?[1-9]\d{0,2}\.\d{3}")
 _DECIMAL_COMMA = re.compile(r"\d,\d")
 
 
-def read_workbook(source: Source, options: ReadOptions) -> Grid:
+def read_workbook(source: Content, options: ReadOptions) -> RawTable:
     """The cells of one sheet. A formula gives the value that was last computed for it."""
+    limits.check_unpacked(source.size, source.size, limits.MAX_WORKBOOK_BYTES, _SAVE_AS_CSV)
     is_old = source.read(4) == SIGNATURE
-    try:
-        with warnings.catch_warnings():
-            # openpyxl warns of styles and extensions that it would lose on saving.
-            warnings.filterwarnings("ignore", module="openpyxl")
-            values = (_old_values if is_old else _sheet_values)(source, options.sheet)
-    except (FuzzyEmoError, MemoryError):
-        raise
-    except Exception as error:  # A damaged archive can raise nearly anything.
-        what = "has a password, or is not a readable xls" if is_old else "is not a readable xlsx"
-        raise FuzzyEmoError(
-            f"{what} workbook ({listing([error])}). Save it again as plain xlsx or CSV."
-        ) from error
+    what = "has a password, or is not a readable xls" if is_old else "is not a readable xlsx"
+    with (
+        parser_errors(f"{what} workbook", "Save it again as plain xlsx or CSV."),
+        warnings.catch_warnings(),
+    ):
+        # openpyxl warns of styles and extensions that it would lose on saving.
+        warnings.filterwarnings("ignore", module="openpyxl")
+        data, sheet = source.read(), options.sheet
+        values = _chosen_values(old_sheets(data), sheet) if is_old else _xlsx_values(data, sheet)
     commas = options.decimal == "," or any(
         isinstance(value, str) and _DECIMAL_COMMA.search(value)
         for row in values.values()
@@ -59,15 +58,13 @@ def read_workbook(source: Source, options: ReadOptions) -> Grid:
     if options.keep_empty_rows:
         limits.check_shape(len(lines), width, limits.MAX_SPANNED_CELLS)
     kept = (line for line in lines if options.keep_empty_rows or line in values)
-    return Grid(layout.names, columns_of(map(cells, kept), width), tick_boxes=layout.tick_boxes)
+    return RawTable(layout.names, columns_of(map(cells, kept), width), tick_boxes=layout.tick_boxes)
 
 
-def _sheet_values(source: Source, wanted: str | int | None) -> dict[int, Values]:
+def _xlsx_values(data: bytes, wanted: str | int | None) -> dict[int, Values]:
     """The rows that hold something, by their number."""
     import openpyxl
 
-    limits.check_unpacked(source.size, source.size, limits.MAX_WORKBOOK_BYTES, _SAVE_AS_CSV)
-    data = source.read()
     _check_archive(data)
     book = openpyxl.load_workbook(
         io.BytesIO(data), read_only=True, data_only=True, keep_links=False
@@ -77,11 +74,6 @@ def _sheet_values(source: Source, wanted: str | int | None) -> dict[int, Values]
             # The size that a sheet declares is often wrong, and openpyxl would pad every row to it.
             sheet.reset_dimensions()
         return _chosen_values(list(book.worksheets), wanted)
-
-
-def _old_values(source: Source, wanted: str | int | None) -> dict[int, Values]:
-    limits.check_unpacked(source.size, source.size, limits.MAX_WORKBOOK_BYTES, _SAVE_AS_CSV)
-    return _chosen_values(old_sheets(source.read()), wanted)
 
 
 def _chosen_values(sheets: list[Any], wanted: str | int | None) -> dict[int, Values]:

@@ -8,7 +8,7 @@ from typing import Any
 
 import pyarrow as pa
 
-from fuzzyemo.io.tables.limits import check_shape
+from fuzzyemo.io.tables.limits import MAX_CELLS, check_shape
 
 # An Arrow column. Text is yet to be interpreted; other types are taken as they are.
 Cells = Any
@@ -26,7 +26,7 @@ class Kind(Enum):
 
 
 @dataclass
-class Grid:
+class RawTable:
     """A table before its cells are interpreted.
 
     `kinds` is what the file declares, by position. `markers` are the ways to write a missing
@@ -68,14 +68,16 @@ def as_plain(cells: Cells) -> Cells:
         return pa.chunked_array([texts], pa.string())
 
 
-def columns_of(rows: Iterable[Sequence[str | None]], width: int) -> list[Cells]:
+def columns_of(
+    rows: Iterable[Sequence[str | None]], width: int, most_cells: float = MAX_CELLS
+) -> list[Cells]:
     """Rows of equal width as columns, without holding many of them as Python objects."""
     check_shape(0, width)
     chunks: list[list[Cells]] = [[] for _ in range(width)]
     remaining, count = iter(rows), 0
     while batch := list(islice(remaining, max(100, _BATCH_CELLS // width))):
         count += len(batch)
-        check_shape(count, width)
+        check_shape(count, width, most_cells)
         for column, cells in zip(chunks, zip(*batch, strict=True), strict=True):
             column.append(pa.array(cells, pa.string()))
     return [pa.chunked_array(column, pa.string()) for column in chunks]

@@ -10,14 +10,15 @@ from typing import Any
 import pandas as pd
 import pyarrow as pa
 
-from fuzzyemo.common.errors import FuzzyEmoError, argument, note
+from fuzzyemo.common.errors import argument, note
 from fuzzyemo.common.names import listing
+from fuzzyemo.io.opening import import_extra, parser_errors
 from fuzzyemo.io.tables import limits
-from fuzzyemo.io.tables.extras import survey_library
-from fuzzyemo.io.tables.grid import Cells, Grid, Kind, as_plain, is_text
 from fuzzyemo.io.tables.numbers import as_whole_numbers
 from fuzzyemo.io.tables.options import ReadOptions
-from fuzzyemo.io.tables.sources import Source
+from fuzzyemo.io.tables.raw_table import Cells, Kind, RawTable, as_plain, is_text
+from fuzzyemo.io.tables.sources import Content
+from fuzzyemo.io.tables.spelling import code_name
 
 _SPSS = re.compile(rb"\$FL[23]@\(#\)")
 # Before Stata 13, a file begins with its version, its byte order and a 1.
@@ -28,35 +29,36 @@ pyreadstat.read_sav(io.BytesIO(sys.stdin.buffer.read()), metadataonly=True, outp
 """
 
 
-def is_labelled(head: bytes) -> bool:
+def is_spss_or_stata(head: bytes) -> bool:
     return bool(_SPSS.match(head) or _STATA.match(head))
 
 
-def read_labelled(source: Source, options: ReadOptions) -> Grid:
+def read_spss_or_stata(source: Content, options: ReadOptions) -> RawTable:
     """The columns, with labels in place of codes, and blanks for what is declared missing."""
     frame, about = _parse(source, options)
-    grid = Grid(list(frame.columns), [], typed_by_hand=False)
-    for at, name in enumerate(grid.names):
+    raw = RawTable(list(frame.columns), [], typed_by_hand=False)
+    for at, name in enumerate(raw.names):
         column, measure = frame[name], about.variable_measure.get(name)
         labels = _valid_labels(about, name)
         if _shows_labels(column, labels, measure, options):
             codes = sorted({*labels, *column.dropna()} - {""})
-            words = {code: labels.get(code) or _as_text(code) for code in codes}
+            words = {code: labels.get(code) or code_name(code) for code in codes}
             column = column.map(words).astype(object)
             if measure in ("ordinal", "scale"):
-                grid.orders[at] = list(words.values())
-        grid.columns.append(cells := _cells(column))
+                raw.orders[at] = list(words.values())
+        raw.columns.append(cells := _cells(column))
         if is_text(cells):
-            grid.kinds[at] = Kind.VERBATIM if labels else Kind.WORDS
-    return grid
+            raw.kinds[at] = Kind.VERBATIM if labels else Kind.WORDS
+    return raw
 
 
-def _parse(source: Source, options: ReadOptions) -> tuple[pd.DataFrame, Any]:
+def _parse(source: Content, options: ReadOptions) -> tuple[pd.DataFrame, Any]:
     program = "SPSS" if _SPSS.match(source.read(8)) else "Stata"
-    library = survey_library("pyreadstat", f"a file of {program}")
+    library = import_extra("pyreadstat", "surveys", f"a file of {program}")
     reader: Callable[..., Any] = library.read_sav if program == "SPSS" else library.read_dta
     data = source.read()
-    try:
+    mend = "Save it again, or if the fault is in its text, name the `encoding`."
+    with parser_errors(f"is not a readable file of {program}", mend):
         if program == "SPSS":
             _try_header(data)
         # Only with user_missing does it tell which codes mean missing; only without, blank them.
@@ -64,13 +66,6 @@ def _parse(source: Source, options: ReadOptions) -> tuple[pd.DataFrame, Any]:
         _, about = reader(io.BytesIO(data), metadataonly=True, user_missing=True, **told)
         limits.check_shape(about.number_rows or 0, about.number_columns)
         return reader(io.BytesIO(data), **told)[0], about
-    except (FuzzyEmoError, MemoryError):
-        raise
-    except Exception as error:  # A damaged file can raise nearly anything.
-        raise FuzzyEmoError(
-            f"is not a readable file of {program} ({listing([error])}). Save it again, or if the "
-            "fault is in its text, name the `encoding`."
-        ) from error
 
 
 def _try_header(data: bytes) -> None:
@@ -113,14 +108,10 @@ def _shows_labels(
     if met and options.is_needed(name):
         note(
             f"Column {name!r} was read as numbers, as only some have labels: "
-            f"{listing((f'{_as_text(code)} = {labels[code]}' for code in met), most=4)}. If a "
-            f"code means missing, say so, as in {argument('missing', [_as_text(met[-1])])}."
+            f"{listing((f'{code_name(code)} = {labels[code]}' for code in met), most=4)}. If a "
+            f"code means missing, say so, as in {argument('missing', [code_name(met[-1])])}."
         )
     return False
-
-
-def _as_text(code: object) -> str:
-    return str(int(code) if isinstance(code, float) and code.is_integer() else code)
 
 
 def _cells(column: "pd.Series[Any]") -> Cells:

@@ -1,7 +1,7 @@
-"""The quick way through a large, regular delimited file: Arrow parses it as a stream."""
+"""Arrow's CSV parser: the fast path for delimited text whose rows all have one width."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Container, Iterable, Sequence
 
 import numpy as np
 import pyarrow as pa
@@ -9,11 +9,9 @@ import pyarrow.compute as pc
 from pyarrow import csv
 
 from fuzzyemo.io.tables import limits
-from fuzzyemo.io.tables.grid import Cells, is_text
-from fuzzyemo.io.tables.layout import Layout
 from fuzzyemo.io.tables.numbers import as_whole_numbers
-from fuzzyemo.io.tables.options import ReadOptions
-from fuzzyemo.io.tables.sources import Source
+from fuzzyemo.io.tables.raw_table import Cells, is_text
+from fuzzyemo.io.tables.sources import Content
 
 _BLOCK_BYTES = 4 * limits.MB
 _RETRIES = 3
@@ -28,34 +26,38 @@ _USUAL_MARKERS = ["", "?", "NA", "N/A", "n/a", "NaN", "nan"]
 _IRREGULAR = '^ +"|[\r\n]'
 
 
-def read_regular(
-    source: Source, delimiter: str, layout: Layout, sample: list[list[str]], options: ReadOptions
+def read_with_arrow(
+    source: Content, delimiter: str, skip: int, types: list[type], wanted: Sequence[int]
 ) -> list[Cells] | None:
-    """The columns, with plain numbers already converted; None if the file is at all irregular."""
+    """The wanted columns, with plain numbers converted; None if the file is at all irregular."""
     # Arrow knows neither runs of spaces, nor that a blank line in a single column is a cell.
-    if not delimiter.isascii() or delimiter == " " or len(layout.names) == 1:
+    if not delimiter.isascii() or delimiter == " " or len(types) == 1:
         return None
-    types = _likely_types(layout.names, sample, options)
     # Whole numbers may turn fractional further down, unless 1.234 could mean thousands.
     whole = pa.float64() if float in types or delimiter == "," else pa.int64()
     arrow_types = [{int: whole, float: pa.float64(), str: pa.string()}[kind] for kind in types]
-    columns = _parse_retrying(source, delimiter, layout.skip, arrow_types)
-    if columns is None or any(map(_is_irregular, columns)):
-        return None
-    for at, kind in enumerate(types):
-        if kind is int and pa.types.is_floating(columns[at].type):
-            columns[at] = _whole_again(columns[at])
-    return columns
+    for retry in range(_RETRIES + 1):
+        try:
+            columns = _parse(source, delimiter, skip, arrow_types, wanted)
+        except pa.ArrowInvalid as error:
+            if (at_fault := re.match(r"In CSV column #(\d+)", str(error))) is None:
+                return None
+            # A column that turns out not to be plain numbers is read again as text.
+            arrow_types[int(at_fault[1])] = pa.string()
+            if retry == _RETRIES - 1:
+                arrow_types = [pa.string()] * len(types)
+            continue
+        if any(map(_is_irregular, columns)):
+            return None
+        pairs = zip(wanted, columns, strict=True)
+        return [_whole_again(cells) if types[at] is int else cells for at, cells in pairs]
+    return None
 
 
-def _likely_types(names: list[str], sample: list[list[str]], options: ReadOptions) -> list[type]:
+def likely_types(sample: list[list[str]], width: int, as_text: Container[int]) -> list[type]:
     """For each column, `int` or `float` if its first cells are so beyond doubt, else `str`."""
-    rows = [cells for cells in sample if len(cells) == len(names)]
-    rows = rows[: max(2, _SAMPLE_CELLS // len(names))]
-    if not rows:
-        return [str] * len(names)
-    columns = zip(names, zip(*rows, strict=True), strict=True)
-    return [str if options.is_literal(name) else _likely_type(cells) for name, cells in columns]
+    rows = [cells for cells in sample if len(cells) == width][: max(2, _SAMPLE_CELLS // width)]
+    return [str if at in as_text else _likely_type(row[at] for row in rows) for at in range(width)]
 
 
 def _likely_type(cells: Iterable[str]) -> type:
@@ -67,24 +69,9 @@ def _likely_type(cells: Iterable[str]) -> type:
     return float if shows_point and all(map(_FRACTION.fullmatch, others)) else str
 
 
-def _parse_retrying(
-    source: Source, delimiter: str, skip: int, types: list[pa.DataType]
-) -> list[Cells] | None:
-    """A column that turns out not to be plain numbers is read again as text."""
-    for retry in range(_RETRIES + 1):
-        try:
-            return _parse(source, delimiter, skip, types)
-        except pa.ArrowInvalid as error:
-            at_fault = re.match(r"In CSV column #(\d+)", str(error))
-            if at_fault is None:
-                return None
-            types[int(at_fault[1])] = pa.string()
-            if retry == _RETRIES - 1:
-                types = [pa.string()] * len(types)
-    return None
-
-
-def _parse(source: Source, delimiter: str, skip: int, types: list[pa.DataType]) -> list[Cells]:
+def _parse(
+    source: Content, delimiter: str, skip: int, types: list[pa.DataType], wanted: Sequence[int]
+) -> list[Cells]:
     schema = pa.schema((str(at), kind) for at, kind in enumerate(types))
     with source.open() as stream:
         table = csv.read_csv(
@@ -96,9 +83,12 @@ def _parse(source: Source, delimiter: str, skip: int, types: list[pa.DataType]) 
                 use_threads=False,
             ),
             csv.ParseOptions(delimiter=delimiter),
-            csv.ConvertOptions(column_types=schema, null_values=_USUAL_MARKERS),
+            csv.ConvertOptions(
+                column_types=schema,
+                null_values=_USUAL_MARKERS,
+                include_columns=list(map(str, wanted)),
+            ),
         )
-    limits.check_shape(table.num_rows, table.num_columns)
     return list(table.columns)
 
 
@@ -107,6 +97,8 @@ def _is_irregular(cells: Cells) -> bool:
 
 
 def _whole_again(cells: Cells) -> Cells:
+    if not pa.types.is_floating(cells.type):
+        return cells
     values = np.asarray(cells)
     gaps = np.isnan(values)
     whole = as_whole_numbers(np.where(gaps, 0, values))

@@ -13,9 +13,9 @@ import pandas as pd
 
 from fuzzyemo.common.errors import FuzzyEmoError
 from fuzzyemo.common.names import fold, listing
-from fuzzyemo.io.logs import decimal_mark, to_numbers
 from fuzzyemo.io.tables import read_table
-from fuzzyemo.io.tables.spelling import MARKERS
+from fuzzyemo.io.tables.numbers import decimal_mark, to_numbers
+from fuzzyemo.io.tables.spelling import MARKERS, code_name
 from fuzzyemo.io.units import seconds_per, split_unit
 
 _OPTION = re.compile(r" --\w|`\w+[=`]")
@@ -56,7 +56,7 @@ def read_numbers(
     numbers = {}
     for heading in headings:
         cells, (name, unit) = columns[heading], split_unit(heading)
-        values, _ = to_numbers(pd.Series(cells, dtype=object), decimal)
+        values, _ = to_numbers(cells, decimal)
         for at in np.flatnonzero(np.isnan(values)):
             if cells[at].strip().lower() not in MARKERS:
                 raise FuzzyEmoError(
@@ -87,5 +87,5 @@ def _advised(message: object) -> str:
 
 
 def _texts(cells: "pd.Series[Any]") -> list[str]:
-    whole = [int(c) if isinstance(c, float) and c.is_integer() else c for c in cells.tolist()]
-    return ["" if pd.isna(cell) else unicodedata.normalize("NFC", str(cell)) for cell in whole]
+    texts = ("" if pd.isna(cell) else code_name(cell) for cell in cells.tolist())
+    return [unicodedata.normalize("NFC", text) for text in texts]
