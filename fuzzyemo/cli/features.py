@@ -1,6 +1,7 @@
 """The `features` command."""
 
 import contextlib
+import warnings
 from dataclasses import dataclass
 from enum import StrEnum
 from pathlib import Path
@@ -9,6 +10,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from fuzzyemo.cli.console import complain
+from fuzzyemo.cli.flags import with_flags
 from fuzzyemo.cli.options import Output
 from fuzzyemo.cli.trial_options import StudyArgument, TrialOptions
 from fuzzyemo.cli.workers import Workers
@@ -194,6 +196,7 @@ def features(
     from fuzzyemo.features.recipe import make_recipe
     from fuzzyemo.features.study import failure_list
     from fuzzyemo.io.corpora import only_ready_made
+    from fuzzyemo.io.studies.account import LeftOutWarning
     from fuzzyemo.io.window_table import check_output, write_window_table
 
     # Find out now, and not after hours of work.
@@ -205,7 +208,9 @@ def features(
         raise FuzzyEmoError(
             "Ready-made features come from one folder, with its trials as they are."
         )
-    trials = [] if is_ready else trial_options.read(study)
+    # The full account is printed at the end.
+    with warnings.catch_warnings(action="ignore", category=LeftOutWarning):
+        trials = [] if is_ready else trial_options.read(study)
     files = {file for trial in trials for each in (trial, *trial.baselines) for file in each.files}
     refuse_overwriting(output, *study, options.recipe, *files)
     is_stream = str(output) == "-" or (output.exists() and not output.is_file())
@@ -224,6 +229,8 @@ def features(
         )
     write_window_table(table, output)
     complain(_summary(table, output))
+    if account := table.attrs.get("account"):
+        complain(with_flags(account["summary"]))
     if advice := _advice(table, options, any(trial.baselines for trial in trials)):
         complain(advice)
     if failures:

@@ -48,15 +48,15 @@ class TrialOptions:
 
     label: Annotated[
         str | None,
-        _trials(metavar="NAME", help="The column, or a corpus's rating, that gives the labels."),
+        _trials(metavar="NAME", help="The column, BIDS entity or corpus rating with the labels."),
     ] = None
     markers: Annotated[
         list[str] | None,
         _trials(
             "--marker",
             metavar="NAME[=LABEL]",
-            help="A marker that starts a trial; * stands for any text. Repeat for each. "
-            "`fuzzyemo inspect` lists them.",
+            help="A marker that starts a trial; * stands for any text, and STREAM/NAME picks a "
+            "stream. Repeat for each. `fuzzyemo inspect` lists them.",
         ),
     ] = None
     duration: Annotated[

@@ -8,9 +8,9 @@ import numpy as np
 from fuzzyemo.common.arrays import Floats
 from fuzzyemo.common.errors import FuzzyEmoError, note
 from fuzzyemo.features import power
-from fuzzyemo.features.cleaning.filtering import check_rate, resampled_length
+from fuzzyemo.features.cleaning.filtering import check_rate, resampled_length, window_starts
 from fuzzyemo.features.cleaning.stretches import clean
-from fuzzyemo.features.pooling import Sources, pooled_by_region, trailing_average
+from fuzzyemo.features.pooling import NeededForPools, pooled_by_region, trailing_average
 from fuzzyemo.features.recipe import RATE, Recipe
 from fuzzyemo.features.sets.base import Everything, Stretch
 from fuzzyemo.features.windows import Windows
@@ -30,7 +30,7 @@ def extract(
     if wanted is None:
         wanted = Everything()
     elif recipe.regions:
-        wanted = Sources(wanted, electrodes)
+        wanted = NeededForPools(wanted, electrodes)
     windows = Windows(
         *_gathered(stretches, [_stretch_features(each, recipe, wanted) for each in stretches]),
         channels=list(stretches[0].channels) if stretches else [],
@@ -48,7 +48,8 @@ def extract_baseline(
     """The single windows of a baseline. One of half a window or more counts as one window."""
     check_rate(recording.rate, recipe)
     seconds = resampled_length(recording.data.shape[1], recording.rate) / RATE
-    if max(recipe.window / 2, 1) <= seconds < recipe.window:
+    is_short = not len(window_starts(recording.data.shape[1], recording.rate, recipe))
+    if is_short and seconds >= max(recipe.window / 2, 1):
         note(
             f"A baseline is shorter than a window ({recipe.window:g} s), and is measured as one "
             "shorter window. Entropies depend on the length: for them, use a shorter `window`."

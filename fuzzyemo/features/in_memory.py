@@ -11,7 +11,7 @@ from fuzzyemo.common.arrays import Floats, Ints
 from fuzzyemo.common.errors import FuzzyEmoError, note
 from fuzzyemo.common.names import counted
 from fuzzyemo.features.settings import typed
-from fuzzyemo.io.channels import choose_channels
+from fuzzyemo.io.channels import sort_channels
 from fuzzyemo.io.recordings import from_mne
 from fuzzyemo.io.signals import Recording
 from fuzzyemo.io.units import assume_microvolts
@@ -97,7 +97,7 @@ def _from_array(data: Floats, rate: float | None, channels: Sequence[str] | None
     names = [f"Ch{number + 1}" for number in range(count)] if channels is None else list(channels)
     if len(names) != count:
         raise FuzzyEmoError(f"X has {counted(count, 'channel')}, and channels= names {len(names)}.")
-    kept = choose_channels(names)
+    kept, _ = sort_channels(names)
     chosen = data[..., [channel.position for channel in kept], :]
     recording = Recording(
         _joined(chosen) if data.ndim == 3 else chosen,

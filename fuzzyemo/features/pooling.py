@@ -17,7 +17,7 @@ _PLACES = {place: position for position, place in enumerate([HEAD, *REGIONS])}
 
 
 @dataclass(frozen=True)
-class Sources:
+class NeededForPools:
     """The columns of single channels that the wanted pooled columns are made from."""
 
     wanted: Container[str]

@@ -1,6 +1,8 @@
 """The window table of a whole study."""
 
+from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
+from copy import deepcopy
 from dataclasses import replace
 from os import PathLike
 from pathlib import Path
@@ -22,6 +24,7 @@ from fuzzyemo.features.workers import Task, measure_all
 from fuzzyemo.io.corpora import only_ready_made
 from fuzzyemo.io.signals import Trial
 from fuzzyemo.io.studies import read_study
+from fuzzyemo.io.studies.account import Account, Trials
 from fuzzyemo.io.window_table import note_leaking_scale
 
 
@@ -56,6 +59,8 @@ def study_features(
     Returns:
         The columns subject, trial, start and label, and then the features. The whole recipe is in
         `attrs["recipe"]`, and the channels that were measured are in `attrs["channels"]`.
+        `attrs["account"]` counts the markers, epochs or rows that were `given`, the trials that
+        were `kept`, and those `left_out` for each reason; its `summary` says so in words.
 
     Examples:
         >>> from fuzzyemo.features import simulate_study, study_features
@@ -102,8 +107,10 @@ def _measured(
     if "trailing_average" in free:
         recipe = with_fitting_average(recipe, filter(None, results[: len(trials)]))
     results[: len(trials)] = [w and trailing_average(w, recipe) for w in results[: len(trials)]]
-    parts, baselines = _parts(tasks, results, recipe, failures)
+    account = _account(trials)
+    parts, baselines = _parts(tasks, results, recipe, failures, account)
     table = joined(parts, recipe, baselines)
+    table.attrs["account"] = account.counts(len(parts)) | {"summary": account.summary(len(parts))}
     table.attrs["recipe"] = _as_applied(recipe, [part.windows for part in parts]).stored()
     table.attrs["channels"] = list(
         dict.fromkeys(name for p in parts for name in p.windows.channels)
@@ -111,6 +118,13 @@ def _measured(
     note_span(recipe)
     note_leaking_scale(table)
     return table, failures
+
+
+def _account(trials: Sequence[Trial]) -> Account:
+    """A copy of the account that `read_study` began, unless the caller has changed its list."""
+    if isinstance(trials, Trials) and trials.found == len(trials):
+        return deepcopy(trials.account)
+    return Account(Counter(trial=len(trials)))
 
 
 def failure_list(failures: list[str], most: int = 50) -> str:
@@ -133,7 +147,11 @@ def _baseline_tasks(trials: Sequence[Trial], recipe: Recipe) -> list[Task]:
 
 
 def _parts(
-    tasks: list[Task], results: list[Windows | None], recipe: Recipe, failures: list[str]
+    tasks: list[Task],
+    results: list[Windows | None],
+    recipe: Recipe,
+    failures: list[str],
+    account: Account,
 ) -> tuple[list[Part], list[Part]]:
     """The trials and the baselines that gave windows. A trial that lacks its baseline fails."""
     read = [(task, w) for task, w in zip(tasks, results, strict=True) if w is not None]
@@ -142,10 +160,15 @@ def _parts(
     note_losses({task.trial.name: windows for task, windows in read}, recipe)
     parts: list[Part] = []
     baselines: list[Part] = []
-    for task, windows in read:
-        if len(windows.starts):
+    for task, windows in zip(tasks, results, strict=True):
+        if windows is not None and len(windows.starts):
             part = Part(task.trial.subject, task.trial.name, task.trial.label, windows)
             (baselines if task.is_baseline else parts).append(part)
+        elif not task.is_baseline:
+            short = f"with no unbroken stretch of {recipe.span:g} s"
+            account.leave_out(
+                "trial", short if windows else "that could not be read", task.trial.name
+            )
     if not parts:
         shorter = "a smaller `trailing_average`" if recipe.span > recipe.window else None
         raise FuzzyEmoError(
@@ -153,16 +176,19 @@ def _parts(
             f"Check the sampling rate, or use {shorter or 'a shorter window'}."
         )
     if recipe.scale == "baseline":
-        parts = _with_baseline(parts, {part.subject for part in baselines}, failures)
+        parts = _with_baseline(parts, {part.subject for part in baselines}, failures, account)
     return parts, baselines
 
 
-def _with_baseline(parts: list[Part], people: set[str], failures: list[str]) -> list[Part]:
-    failures += [
-        f"{part.trial}: {part.subject} has no usable baseline to be scaled against."
-        for part in parts
-        if part.subject not in people
-    ]
+def _with_baseline(
+    parts: list[Part], people: set[str], failures: list[str], account: Account
+) -> list[Part]:
+    for part in parts:
+        if part.subject not in people:
+            failures.append(
+                f"{part.trial}: {part.subject} has no usable baseline to be scaled against."
+            )
+            account.leave_out("trial", "with no usable baseline", part.trial)
     if kept := [part for part in parts if part.subject in people]:
         return kept
     raise FuzzyEmoError(

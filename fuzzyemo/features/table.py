@@ -31,7 +31,8 @@ def joined(parts: Sequence[Part], recipe: Recipe, baselines: Sequence[Part] = ()
     if not columns:
         raise FuzzyEmoError(
             f"the feature sets {listing(recipe.sets)} find nothing to measure in this study. "
-            "Check that it has the signals they need."
+            "Check that it has the signals they need. For ECG alone, use the set "
+            "'fourier-bessel', or with two leads 'granger'."
         )
     sizes = [len(part.windows.starts) for part in parts]
     values = np.empty((sum(sizes), len(columns)))

@@ -1,6 +1,8 @@
 """Features of one new recording, made as they were for the table that the rules came from."""
 
+import warnings
 from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
 from functools import partial
 from os import PathLike
 from pathlib import Path
@@ -19,6 +21,8 @@ from fuzzyemo.features.notes import note_losses, note_span
 from fuzzyemo.features.recipe import Recipe, make_recipe
 from fuzzyemo.features.scaling import scaled_alone, scaled_person
 from fuzzyemo.features.windows import Windows
+from fuzzyemo.io.recordings.formats import Reading, open_recording
+from fuzzyemo.io.recordings.marker_files import marker_file_beside
 from fuzzyemo.io.signals import Trial
 from fuzzyemo.io.studies import single_trial
 
@@ -54,7 +58,8 @@ def recording_features(
             other trials; without them, the recording is all there is of that person.
 
     Returns:
-        `start` and the named columns, with a row for each window.
+        `start` and the named columns, with a row for each window. `attrs["markers"]` lists the
+        time and name of each of the recording's markers.
 
     Examples:
         >>> from fuzzyemo.features import recording_features, simulate_study
@@ -71,9 +76,9 @@ def recording_features(
     names = list(dict.fromkeys(columns))
     others = _baseline_files(baseline, path, checked)
     trial = partial(single_trial, rate=rate, stream=stream)
-    recording, eye_data = trial(
-        path, eye=eye, eye_offset=eye_offset, eye_columns=eye_columns
-    ).load()
+    own = trial(path, eye=eye, eye_offset=eye_offset, eye_columns=eye_columns)
+    recording, eye_data = own.load()
+    markers = _markers(Path(path), rate, stream)
     with located(path):
         windows = extract(recording, eye_data, checked, set(names))
         require_windows(windows, checked.span)
@@ -85,7 +90,16 @@ def recording_features(
     table = pd.DataFrame(_scaled(windows.arranged(names), rest, checked), columns=names)
     table.insert(0, "start", windows.starts)
     table.attrs["recipe"] = checked.stored()
+    table.attrs["markers"] = markers
     return table
+
+
+def _markers(path: Path, rate: float | None, stream: str | None) -> list[tuple[float, str]]:
+    """The markers only decorate a timeline, so a fault in them must not stop a prediction."""
+    with suppress(FuzzyEmoError), warnings.catch_warnings(action="ignore"):
+        markers = open_recording(path, Reading(rate, stream, marker_file_beside(path))).markers()
+        return [(m.onset, m.name) for m in markers if m.is_complete and not m.is_join]
+    return []
 
 
 def _baseline_files(

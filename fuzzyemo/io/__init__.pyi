@@ -1,4 +1,4 @@
-from .eye import read_eye as read_eye
+from .eye.formats import read_eye as read_eye
 from .recordings import read_recording as read_recording
 from .recordings.info import RecordingInfo as RecordingInfo
 from .recordings.info import inspect_recording as inspect_recording

@@ -14,6 +14,7 @@ if TYPE_CHECKING:
 
 BAND_POWER, TRIGGER, CLOCK = "a band power or score", "markers", "the clock"
 KEPT_KINDS = ("eeg", "ecg")
+NOT_EEG_ADVICE = "For pulse or skin signals, give a table of their features to `fuzzyemo mine`."
 
 _ROWS = {
     row.lower(): row
@@ -25,7 +26,8 @@ _ROWS = {
 _OLD_NAMES = {"T3": "T7", "T4": "T8", "T5": "P7", "T6": "P8"}
 
 _SITE = re.compile(r"([a-z]{1,3}?)(z|10h?|[1-9]h?)", re.I)
-_NUMBERED = re.compile(r"[a-z]{0,9}[ _-]?\d+", re.I)
+_NUMBERED = re.compile(r"[a-z]{0,9}[ _-]?[\[(]?\d+[\])]?", re.I)
+_INDEXED = re.compile(r"(.+?) ?[\[(]\d+[\])]")
 _TYPE_PREFIX = re.compile(r"(?:EEG|RAW|POL|ECG|EKG)[ _.:-]+(?=\S)", re.I)
 # Emotiv writes `EEG.` before every column of the EEG's stream, electrode or not.
 _EEG_PREFIX = re.compile(r"EEG(?:[ _:-]|\.(?![a-z]+$))", re.I)
@@ -45,7 +47,8 @@ _NOT_EEG = {
         r"|^(?:cq|eq|hsi|imp)(?![a-z])",
         "a reference": r"^(?:ref|gnd|cms|drl)(?![a-z])|^[AM][12]$",
         "another kind of signal": r"E[OM]G|EXG|GSR|PPG|aux|resp|temp|pleth|pulse|s[ap]o2|photic"
-        r"|^(?:dc|erg|eda|misc|loc|roc|[hv]eo|analog|digital|other)(?![a-z])|^ergo|^\$|^$",
+        r"|^(?:dc|erg|eda|misc|loc|roc|[hv]eo|analog|digital|other)(?![a-z])|^ergo|^\$|^$"
+        r"|heart|skin|(?<![a-z])(?:bvp|hrv?|bpm|ibi|rri?|sc[lr]|skt)(?![a-z])",
     }.items()
 }
 
@@ -79,14 +82,8 @@ def normalise_channel(name: str) -> str:
     return re.sub(r"[\s.]+", "_", bare)
 
 
-def channel_kind(name: str) -> str:
-    """What a name alone says of a channel: "eeg", "ecg" or "other"."""
-    verdict = judge_name(name)
-    return verdict if verdict in KEPT_KINDS else "other"
-
-
 def judge_name(name: str) -> str:
-    """The kind "eeg" or "ecg", or else what the name says that the channel holds."""
+    """Classify a channel by its name: "eeg", "ecg", or the reason to leave it out."""
     if _ECG.search(name):
         return "ecg"
     bare = _bare(name)
@@ -94,7 +91,7 @@ def judge_name(name: str) -> str:
 
 
 def judge_unit(name: str, unit: str) -> str | None:
-    """The reason to leave a channel out, where its unit shows what its name does not."""
+    """The reason to leave out a channel that is named like EEG but is not a voltage."""
     if may_be_voltage(unit) or not (judge_name(name) in KEPT_KINDS or is_electrode(name)):
         return None
     return f"in {unit}, not a voltage"
@@ -122,13 +119,6 @@ def _is_contact(name: str) -> bool:
     return bool(_site(name) or re.fullmatch(r"[A-Za-z]{1,5}\d+(?:_\d+)?", name))
 
 
-def choose_channels(
-    names: Sequence[str], declared: Sequence[str | None] | None = None
-) -> list[Channel]:
-    """The EEG and ECG channels of a file, in its order and with distinct names."""
-    return sort_channels(names, declared)[0]
-
-
 def sort_channels(
     names: Sequence[str], declared: Sequence[str | None] | None = None
 ) -> tuple[list[Channel], Dropped]:
@@ -153,8 +143,9 @@ def sort_channels(
         )
     if not kept:
         raise FuzzyEmoError(
-            f"none of the channels ({listing(names)}) is EEG or ECG. Name each after its "
-            f"electrode, such as Fp1, or ECG. Left out: {by_reason(dropped) or 'the clock'}."
+            f"none of the channels ({listing(names)}) is EEG or ECG. Left out: "
+            f"{by_reason(dropped) or 'the clock'}. If it is, name each after its electrode, such "
+            f"as Fp1, or ECG. {NOT_EEG_ADVICE}"
         )
     return _made_distinct(kept), dropped
 
@@ -199,8 +190,10 @@ def _verdicts(names: Sequence[str], stated: Sequence[str | None]) -> list[str]:
 
 
 def _bare(name: str) -> str:
-    """A name without its type, its reference, or the dots that pad it."""
+    """A name without its type, its reference, the dots that pad it, or the index in `Fp1[1]`."""
     bare = " ".join(name.split())
+    if (indexed := _INDEXED.fullmatch(bare)) and is_site(indexed[1]):
+        bare = indexed[1]
     if prefix := _TYPE_PREFIX.match(bare):
         bare = bare[prefix.end() :]
     return _REFERENCE.sub("", bare.rstrip("."))

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from importlib import import_module
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from types import ModuleType
 
 import numpy as np
@@ -23,6 +24,20 @@ def reading(path: Path, *, may_be_folder: bool = False) -> Iterator[None]:
         if path.is_file() and not path.stat().st_size:
             raise FuzzyEmoError("the file is empty. Copy or export it again.")
         yield
+
+
+@contextmanager
+def lower_case(path: Path) -> Iterator[Path]:
+    """The file under a name with a lower-case suffix, which some of MNE's readers insist on."""
+    twin = path.with_suffix(path.suffix.lower())
+    if twin.exists() and twin.samefile(path):
+        yield twin
+        return
+    with TemporaryDirectory() as folder:
+        # A header needs the files beside it.
+        for file in set(path.parent.iterdir()) - {twin}:
+            Path(folder, twin.name if file == path else file.name).symlink_to(file.absolute())
+        yield Path(folder, twin.name)
 
 
 @contextmanager

@@ -37,6 +37,10 @@ _HEAD_LINES = 400
 _REMARK = re.compile(r'[" ]*(?:[%#]|sep=|```)')
 
 
+class LongLineError(FuzzyEmoError):
+    """A line has more cells than the first lines have."""
+
+
 @dataclass(frozen=True)
 class SampleFile:
     """The layout of a file. `names` is empty where it has no header; `head` is its first rows."""
@@ -86,7 +90,7 @@ class SampleFile:
                 if len(cells) > 1 or not is_blank(cells):
                     yield cells + [""] * (self.width - len(cells))
             elif not skip_broken:
-                raise FuzzyEmoError(
+                raise LongLineError(
                     f"the lines of samples do not make a table: line {line:,} has "
                     f"{len(cells):,} cells, more than the others. Mend or remove that line."
                 )

@@ -42,9 +42,9 @@ def is_unit(text: str) -> bool:
 def split_unit(heading: str) -> tuple[str, str]:
     """The name and the unit in a heading such as `Fp1 (uV)` or `time_ms`. The unit may be empty."""
     match = _UNIT_SUFFIX.fullmatch(heading.strip())
-    if match and match[1]:
+    if match and match[1] and not match[2].strip().isdigit():
         return match[1], match[2].strip()
-    if match and is_unit(match[4]):
+    if match and match[4] and is_unit(match[4]):
         return match[3], match[4]
     return heading.strip(), ""
 

@@ -120,7 +120,7 @@ def _suffix(path: StrPath) -> str:
 
 def _defused(frame: pd.DataFrame) -> pd.DataFrame:
     safe = frame.copy(deep=False)
-    for name in [name for name, dtype in frame.dtypes.items() if dtype.kind == "O"]:
+    for name in [name for name, dtype in frame.dtypes.items() if dtype.kind in "OU"]:
         cells = frame[name].astype(object)
         safe[name] = cells.map(lambda cell: defuse(cell) if isinstance(cell, str) else cell)
     safe.columns = pd.Index([defuse(str(name)) for name in frame.columns])

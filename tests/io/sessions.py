@@ -4,6 +4,8 @@ import edfio
 import mne
 import numpy as np
 
+from fuzzyemo.io.recordings.formats import Reading, load, open_recording
+
 RATE = 128
 NAMES = ["F3", "F4", "Cz"]
 CLIPS = [(2.0, 8.0, "sad"), (12.5, 8.0, "happy")]
@@ -34,3 +36,7 @@ def spans(trials):
     """Each trial's label, and where its samples begin and end."""
     loaded = [(trial.label, trial.load()[0]) for trial in trials]
     return [(label, r.start, r.start + r.data.shape[1] / r.rate) for label, r in loaded]
+
+
+def read_stretch(path, stretch, rate=None):
+    return load(open_recording(path, Reading(rate)), path, stretch)

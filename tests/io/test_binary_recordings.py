@@ -14,9 +14,10 @@ from scipy.io import savemat
 from fuzzyemo.common.errors import FuzzyEmoError, FuzzyEmoWarning
 from fuzzyemo.io import read_recording
 from fuzzyemo.io.recordings import from_mne, is_recording
-from fuzzyemo.io.recordings.formats import read_stretch, recording_files
+from fuzzyemo.io.recordings.formats import recording_files
 from fuzzyemo.io.recordings.stretch import Stretch
 from tests.io.edf_files import write_edf
+from tests.io.sessions import read_stretch
 
 RATE = 100
 NAMES = ["EEG FP1", "EEG T3", "HEOG", "ECG"]

@@ -177,7 +177,7 @@ def test_a_marker_file_on_the_recordings_own_clock(tmp_path, origin, markers):
 
 def test_a_trial_that_began_before_the_recording_keeps_what_was_recorded(session, tmp_path):
     (tmp_path / "anna_events.csv").write_text("onset,marker\n-9,a\n-2,a\n")
-    with pytest.warns(FuzzyEmoWarning, match="1 marker .* ends before the recording begins"):
+    with pytest.warns(FuzzyEmoWarning, match="1 marker before the start of the recording"):
         assert spans(read_study(session, markers="a", duration=6)) == [("a", 0, 4)]
 
 

@@ -15,10 +15,9 @@ from scipy.io import savemat
 
 from fuzzyemo.io import read_recording
 from fuzzyemo.io.recordings import binary
-from fuzzyemo.io.recordings.formats import read_stretch
 from fuzzyemo.io.recordings.stretch import Stretch
 from tests.io.edf_files import write_edf
-from tests.io.sessions import NAMES, RATE, as_raw, simulate, write_marked_edf
+from tests.io.sessions import NAMES, RATE, as_raw, read_stretch, simulate, write_marked_edf
 from tests.io.xdf_files import Stream, write_xdf
 
 pytestmark = pytest.mark.filterwarnings("ignore")

@@ -127,7 +127,7 @@ def test_one_person_has_one_spelling(study):
 
 def test_labels_may_be_numbers_or_another_column(study):
     text = "file,label,subject,arousal\na,1,p,low\nb,,p,high\nc,2,p,None\n"
-    with pytest.warns(FuzzyEmoWarning, match="left out 1 row with no label"):
+    with pytest.warns(FuzzyEmoWarning, match="1 row with no label"):
         assert [trial.label for trial in study(text)] == ["1", "2"]
     assert [trial.label for trial in study(text, label="arousal")] == ["low", "high", "None"]
 

@@ -9,9 +9,9 @@ from hypothesis import strategies as st
 from fuzzyemo.common.errors import FuzzyEmoError, FuzzyEmoWarning
 from fuzzyemo.io import read_recording
 from fuzzyemo.io.recordings import is_recording
-from fuzzyemo.io.recordings.formats import read_stretch
 from fuzzyemo.io.recordings.stretch import Stretch
 from tests.io.damage import damaged
+from tests.io.sessions import read_stretch
 
 SIGNALS = np.random.default_rng(0).normal(0, 30, (2, 3072)).round(3)
 CLOCK = np.arange(3072) / 256

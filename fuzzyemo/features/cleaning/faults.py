@@ -3,7 +3,8 @@
 import numpy as np
 from scipy.ndimage import maximum_filter1d, median_filter
 
-from fuzzyemo.common.arrays import Bools, Floats, Ints
+from fuzzyemo.common.arrays import Bools, Floats
+from fuzzyemo.io.recordings.stretch import true_runs
 
 # Living tissue never gives one value for this long; an amplifier at its limit or padding does.
 FLAT_SECONDS = 0.5
@@ -15,15 +16,10 @@ _DEVIATIONS_IN_MEDIAN = 1.4826
 _SPIKE_MARGIN_SECONDS = 0.1
 
 
-def runs(flags: Bools) -> Ints:
-    """The start and the end of each run of true values, of shape (runs, 2)."""
-    return np.flatnonzero(np.diff(flags, prepend=False, append=False)).reshape(-1, 2)
-
-
 def faulty_samples(signal: Floats, rate: float) -> Bools:
     """Where one channel is lost or flat."""
     faulty = ~np.isfinite(signal)
-    repeats = runs(signal[1:] == signal[:-1])
+    repeats = true_runs(signal[1:] == signal[:-1])
     for start, end in repeats[repeats[:, 1] - repeats[:, 0] + 1 >= FLAT_SECONDS * rate]:
         faulty[start : end + 1] = True
     return faulty

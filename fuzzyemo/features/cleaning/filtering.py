@@ -1,5 +1,6 @@
 """Zero-phase filtering at a recording's own rate, and resampling to the common one."""
 
+import math
 from fractions import Fraction
 from functools import lru_cache
 from typing import Any
@@ -7,7 +8,7 @@ from typing import Any
 import numpy as np
 from scipy import signal as dsp
 
-from fuzzyemo.common.arrays import Floats
+from fuzzyemo.common.arrays import Floats, Ints
 from fuzzyemo.common.errors import FuzzyEmoError
 from fuzzyemo.features.recipe import RATE, Recipe
 
@@ -38,8 +39,22 @@ def resampled_length(samples: int, rate: float) -> int:
     return int(samples * _ratio(rate))
 
 
-def filtered(signals: Floats, rate: float, recipe: Recipe) -> Floats:
-    """(channels, samples) after the band-pass and the notches, at the common rate."""
+def window_starts(samples: int, rate: float, recipe: Recipe) -> Ints:
+    """The first sample, at the common rate, of each window in this many samples at `rate`.
+
+    A window need not be a whole number of samples at `rate`: 4 s at 499.83 Hz are 1999.32. Then the
+    last window may end less than one sample past the stretch.
+    """
+    is_whole = (recipe.window * rate) % 1 == 0
+    reach = (
+        resampled_length(samples, rate) if is_whole else math.ceil((samples + 1) * _ratio(rate)) - 1
+    )
+    last = reach - recipe.window_samples
+    return np.round(np.arange(0, last + 0.5, recipe.step * RATE)).astype(np.int64)
+
+
+def filtered(signals: Floats, rate: float, recipe: Recipe, length: int) -> Floats:
+    """(channels, `length`) after the band-pass and the notches, at the common rate."""
     sections = _sections(rate, recipe.low, recipe.high, recipe.notch)
     padding = min(signals.shape[1] - 1, round(_PADDING_CYCLES * rate / recipe.low))
     # Odd padding would turn the noise in the last sample into a step.
@@ -48,7 +63,8 @@ def filtered(signals: Floats, rate: float, recipe: Recipe) -> Floats:
     if ratio != 1:
         up, down = ratio.numerator, ratio.denominator
         clean = dsp.resample_poly(clean, up, down, 1, _anti_alias(up, down), padtype="reflect")
-    return clean[:, : resampled_length(signals.shape[1], rate)]
+    lacking = length - clean.shape[1]
+    return np.pad(clean, ((0, 0), (0, lacking)), "edge") if lacking > 0 else clean[:, :length]
 
 
 @lru_cache(maxsize=16)

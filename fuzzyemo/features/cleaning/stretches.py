@@ -9,12 +9,18 @@ from fuzzyemo.common.arrays import Bools, Floats, Ints
 from fuzzyemo.common.errors import FuzzyEmoError
 from fuzzyemo.common.names import listing
 from fuzzyemo.features.cleaning import artefacts
-from fuzzyemo.features.cleaning.faults import bridged, faulty_samples, runs, spikes
-from fuzzyemo.features.cleaning.filtering import check_rate, filtered, resampled_length
+from fuzzyemo.features.cleaning.faults import bridged, faulty_samples, spikes
+from fuzzyemo.features.cleaning.filtering import (
+    check_rate,
+    filtered,
+    resampled_length,
+    window_starts,
+)
 from fuzzyemo.features.cleaning.reference import averaged_rows, subtract_average
 from fuzzyemo.features.recipe import RATE, Recipe
 from fuzzyemo.features.sets.base import Stretch
 from fuzzyemo.features.threads import over_channels
+from fuzzyemo.io.recordings.stretch import true_runs
 from fuzzyemo.io.signals import EyeData, Recording
 
 # Short channels are filtered together, for speed, and long ones singly, for memory.
@@ -49,12 +55,12 @@ def clean(recording: Recording, eye: EyeData | None, recipe: Recipe) -> Cleaned:
     is_eeg = np.array([recording.kinds[row] == "eeg" for row in rows.chosen])
     leading = np.flatnonzero(is_eeg) if is_eeg.any() else np.arange(len(rows.chosen))
     faulty = np.array([faulty_samples(recording.data[r], recording.rate) for r in rows.filtered])
-    breaks = runs(np.asarray(faulty[leading].all(axis=0)))
+    breaks = true_runs(np.asarray(faulty[leading].all(axis=0)))
     tally.update(_kinds_of_break(recording, [rows.chosen[index] for index in leading], breaks))
     tally["spikes"] = _mark_spikes(recording, rows.filtered, faulty, recipe.spike_limit)
     stretches = []
-    for start, end in runs(~np.asarray(faulty[leading].all(axis=0))):
-        if resampled_length(int(end - start), recording.rate) < recipe.window_samples:
+    for start, end in true_runs(~np.asarray(faulty[leading].all(axis=0))):
+        if not len(window_starts(int(end - start), recording.rate, recipe)):
             tally["short"] += 1
         else:
             stretches.append(_stretch(recording, eye, rows, start, faulty[:, start:end], recipe))
@@ -90,7 +96,7 @@ def _mark_spikes(recording: Recording, rows: list[int], faulty: Bools, limit: fl
             found = spikes(recording.data[row], own, recording.rate, limit)
             own |= found
             anywhere |= found
-    return len(runs(anywhere))
+    return len(true_runs(anywhere))
 
 
 def _stretch(
@@ -103,10 +109,10 @@ def _stretch(
 ) -> Stretch:
     rate, count = recording.rate, len(rows.chosen)
     signals = [recording.data[row, first : first + faulty.shape[1]] for row in rows.filtered]
-    data, lost = _filter_channels(signals, faulty, rate, recipe)
+    starts, length = window_starts(faulty.shape[1], rate, recipe), recipe.window_samples
+    size = max(resampled_length(faulty.shape[1], rate), int(starts[-1]) + length)
+    data, lost = _filter_channels(signals, faulty, rate, recipe, size)
     subtract_average(data, lost, rows.averaged)
-    length, step = recipe.window_samples, recipe.step * RATE
-    starts = np.round(np.arange(0, data.shape[1] - length + 0.5, step)).astype(np.int64)
     usable = np.ones((count, len(starts)), dtype=bool)
     for index in np.flatnonzero(lost[:count].any(axis=1)):
         lost_before = np.concatenate([[0], np.cumsum(lost[index])])
@@ -125,21 +131,20 @@ def _stretch(
 
 
 def _filter_channels(
-    signals: list[Floats], faulty: Bools, rate: float, recipe: Recipe
+    signals: list[Floats], faulty: Bools, rate: float, recipe: Recipe, size: int
 ) -> tuple[Floats, Bools]:
     """The filtered signals and their faults, both at the common rate."""
-    data = np.empty((len(signals), resampled_length(faulty.shape[1], rate)))
+    data = np.empty((len(signals), size))
     lost = np.zeros(data.shape, dtype=bool)
-
     height = max(1, _BLOCK_VALUES // faulty.shape[1])
 
     def fill(first: int) -> None:
         block = range(len(signals))[first : first + height]
         data[block] = filtered(
-            np.array([bridged(signals[i], faulty[i]) for i in block]), rate, recipe
+            np.array([bridged(signals[i], faulty[i]) for i in block]), rate, recipe, size
         )
         for index in block:
-            for start, end in runs(faulty[index]) * RATE / rate:
+            for start, end in true_runs(faulty[index]) * RATE / rate:
                 lost[index, int(start) : int(np.ceil(end))] = True
 
     over_channels(fill, range(0, len(signals), height))

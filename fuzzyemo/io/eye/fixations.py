@@ -6,7 +6,8 @@ Fixations are what lies between saccades, blinks and pauses in the recording.
 
 import numpy as np
 
-from fuzzyemo.common.arrays import Bools, Floats, Ints
+from fuzzyemo.common.arrays import Bools, Floats
+from fuzzyemo.io.recordings.stretch import true_runs
 
 _SPEED_SPAN = 0.02
 _NOISE_MULTIPLE = 6.0
@@ -26,7 +27,7 @@ def detect_fixations(time: Floats, gaze: Floats) -> Floats:
         return np.empty((2, 0))
     # Short dropouts are bridged: the gaze on either side shows whether the eye moved.
     unbroken = np.diff(time) <= _LONGEST_DROPOUT + 1.5 * step
-    firsts, stops = true_runs(unbroken & ~_is_moving(gaze, span, step))
+    firsts, stops = true_runs(unbroken & ~_is_moving(gaze, span, step)).T
     start, duration = time[firsts], time[stops] - time[firsts] + step
     return np.array([start, duration])[:, duration >= _SHORTEST_FIXATION]
 
@@ -40,12 +41,6 @@ def labelled_fixations(time: Floats, labels: Floats) -> Floats:
     start = time[firsts[inside]]
     duration = time[stops[inside] - 1] - start + step
     return np.array([start, duration])[:, duration > 0]
-
-
-def true_runs(mask: Bools) -> tuple[Ints, Ints]:
-    """Where each run of true values begins, and the position after its last."""
-    edges = np.flatnonzero(np.diff(np.r_[False, mask, False]))
-    return edges[0::2], edges[1::2]
 
 
 def _is_moving(gaze: Floats, span: int, step: float) -> Bools:

@@ -14,6 +14,7 @@ from fuzzyemo.io.eye.exports import read_export
 from fuzzyemo.io.eye.eyelink import is_eyelink, read_eyelink
 from fuzzyemo.io.eye.track import Track, at_times, clean
 from fuzzyemo.io.opening import reading
+from fuzzyemo.io.recordings.xdf_streams import XDF_SUFFIXES, load_streams, read_eye_stream
 from fuzzyemo.io.sample_files import SampleFile, head_lines, under_header
 from fuzzyemo.io.signals import EyeData, Recording
 
@@ -27,7 +28,7 @@ def read_eye(path: StrPath, *, columns: EyeColumns = None) -> EyeData:
     content, and their times are counted from the first sample. Other files keep their own times.
 
     Args:
-        path: A text export with one sample on each line.
+        path: A text export with one sample on each line, or an XDF file with an eye stream.
         columns: For any other tracker, the heading of the column in each role, as a mapping or
             as text such as `"time_ms=Clock, pupil=Width"`. The roles are `time` (or `time_s`,
             `time_ms`, `time_us`, `time_ns`), `pupil` (or `pupil_x` and `pupil_y`), `gaze_x`,
@@ -52,6 +53,8 @@ def read_eye(path: StrPath, *, columns: EyeColumns = None) -> EyeData:
     with reading(file):
         if converter := _CONVERT_FIRST.get(file.suffix.lower()):
             raise FuzzyEmoError(f"this is not a text export. Convert it with {converter}.")
+        if file.name.lower().endswith(XDF_SUFFIXES):
+            return _read_xdf(file, named)
         if is_eyelink(head := head_lines(file)):
             return clean(read_eyelink(file, head), file)
         track = read_export(_sample_file(file, named), named)
@@ -60,6 +63,14 @@ def read_eye(path: StrPath, *, columns: EyeColumns = None) -> EyeData:
             track = _with_gaze(track, read_export(_sample_file(gaze_file, {})))
     with reading(file):
         return clean(track, file)
+
+
+def _read_xdf(file: Path, named: Mapping[str, str]) -> EyeData:
+    sensors = [each for each in load_streams(file) if each.times.size and not each.is_markers]
+    streams = [replace(each, times=each.times - each.times[0]) for each in sensors]
+    if (eye := read_eye_stream(streams, named, file)) is None:
+        raise FuzzyEmoError("it has no stream of eye data. Name the channels in `eye_columns`.")
+    return eye
 
 
 def eye_files(path: Path) -> tuple[Path, ...]:

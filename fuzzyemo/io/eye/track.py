@@ -8,7 +8,8 @@ import numpy as np
 from fuzzyemo.common.arrays import Bools, Floats, Ints
 from fuzzyemo.common.errors import FuzzyEmoError, note
 from fuzzyemo.common.names import counted
-from fuzzyemo.io.eye.fixations import detect_fixations, true_runs
+from fuzzyemo.io.eye.fixations import detect_fixations
+from fuzzyemo.io.recordings.stretch import true_runs
 from fuzzyemo.io.signals import EyeData
 
 _SHORTEST_BLINK = 0.05
@@ -109,7 +110,7 @@ def _without_blinks(time: Floats, pupil: Floats) -> Floats:
     """NaN where the pupil was lost, and around blinks, where the lid still covers part of it."""
     lost = ~((pupil[0] > 0) & (pupil[1] > 0))
     step = np.median(np.diff(time)) if len(time) > 1 else 0.0
-    firsts, stops = true_runs(lost)
+    firsts, stops = true_runs(lost).T
     for begin, end in zip(time[firsts], time[stops - 1], strict=True):
         if end - begin + step >= _SHORTEST_BLINK - 1e-6:
             reach = _BLINK_MARGIN + 1e-6

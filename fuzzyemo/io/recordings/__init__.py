@@ -1,6 +1,5 @@
 """EEG and ECG recordings, in any supported format, as microvolts on a regular clock."""
 
-from fuzzyemo.io.recordings.formats import is_recording, read_recording
-from fuzzyemo.io.recordings.mne_objects import from_mne
+import lazy_loader
 
-__all__ = ["from_mne", "is_recording", "read_recording"]
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

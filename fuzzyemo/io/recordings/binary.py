@@ -11,6 +11,7 @@ import numpy as np
 from fuzzyemo.common.arrays import Floats, Ints
 from fuzzyemo.common.errors import FuzzyEmoError
 from fuzzyemo.io.channels import TRIGGER, Channel, sort_channels
+from fuzzyemo.io.opening import lower_case
 from fuzzyemo.io.recordings import edf
 from fuzzyemo.io.recordings.markers import Marker, trigger_markers
 from fuzzyemo.io.recordings.mne_calls import calling_mne
@@ -34,7 +35,10 @@ def open_edf(path: Path, stated: Stated) -> Opened:
     channels, dropped = sort_channels(header.labels, declared)
     opened = _open_channels(path, header, channels)
     labels = [name for name, reason in dropped if reason == TRIGGER]
-    return replace(opened, dropped=dropped, triggers=lambda: _triggers(path, header, labels))
+    units = [header.units[channel.position] for channel in channels]
+    return replace(
+        opened, dropped=dropped, units=units, triggers=lambda: _triggers(path, header, labels)
+    )
 
 
 def read_edf_channels(
@@ -70,9 +74,9 @@ def _open_channels(path: Path, header: edf.EdfHeader, channels: Sequence[Channel
         record = opened.samples // header.stored_records
         opened = replace(opened, read=_in_blocks(opened, record))
     if not header.continuous:
-        with calling_mne(path) as (mne, _):
+        with calling_mne(path) as (mne, _), lower_case(path) as file:
             # A Raw drops the annotations that lie beyond its length without the pauses.
-            marks = annotated(mne.read_annotations(path, encoding="latin1"))
+            marks = annotated(mne.read_annotations(file, encoding="latin1"))
         opened = replace(opened, annotations=marks)
     return replace(opened, runs=edf.find_runs(path, header, opened.rate, opened.samples))
 
@@ -113,9 +117,10 @@ def _triggers(path: Path, header: edf.EdfHeader, labels: list[str]) -> list[Mark
     for label in dict.fromkeys(labels):
         codes, rate = _read_codes(path, header, label)
         times = sample_ticks(edf.find_runs(path, header, rate, len(codes))) / rate
-        prefix = f"{label}/" if len(labels) > 1 else ""
         found = trigger_markers({label: codes[: len(times)]}, times, 1 / rate)
-        markers += [marker._replace(name=prefix + marker.name) for marker in found]
+        if len(labels) > 1:
+            found = [each._replace(name=f"{label}/{each.name}", stream=label) for each in found]
+        markers += found
     return markers
 
 

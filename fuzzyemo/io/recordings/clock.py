@@ -14,9 +14,11 @@ from fuzzyemo.common.arrays import Floats
 from fuzzyemo.common.errors import FuzzyEmoError
 from fuzzyemo.io.recordings.stretch import Run
 
+# Seconds. Timestamps may jitter backwards by this much.
+MAX_STEP_BACK = 1.0
+
 _USUAL_RATES = (100, 125, 128, 160, 200, 220, 250, 256, 300, 500, 512, 1000, 1024, 2000, 2048)
 _SETTLING_SECONDS = 2.0
-_MAX_STEP_BACK_SECONDS = 1.0
 _SPAN = 256
 
 
@@ -57,7 +59,7 @@ def measure_rate(seconds: Floats) -> float:
 def find_runs(seconds: Floats, rate: float) -> list[Run]:
     """The stretches in which no sample was lost, each at its place on a regular clock."""
     steps = np.diff(seconds)
-    if steps.size and steps.min() < -_MAX_STEP_BACK_SECONDS:
+    if steps.size and steps.min() < -MAX_STEP_BACK:
         raise FuzzyEmoError(
             f"the time goes back by {-steps.min():g} s at sample {steps.argmin() + 2:,}. "
             "Keep the rows in the order recorded, one recording in a file."

@@ -1,6 +1,6 @@
 """Judging channels by their samples, where their names do not settle what they hold."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -39,12 +39,8 @@ def judged_by_content(opened: Opened, source: object) -> Opened:
     rows = [row for row, reason in enumerate(reasons) if reason is None]
     scale = _scale(probe[rows], source)
     judged = zip(opened.channels, reasons, strict=True)
-    return replace(
-        opened,
-        channels=[opened.channels[row] for row in rows],
-        dropped=(*opened.dropped, *((each.name, reason) for each, reason in judged if reason)),
-        read=_picking(opened.read, rows, scale) if any(reasons) or scale != 1 else opened.read,
-    )
+    dropped = (*opened.dropped, *((each.name, reason) for each, reason in judged if reason))
+    return replace(opened.scaled(rows, scale), dropped=dropped)
 
 
 def is_counter(values: Floats) -> bool:
@@ -125,9 +121,3 @@ def _looks_like_power(signal: Floats) -> bool:
         return False
     low, middle, high = np.percentile(values, [5, 50, 95])
     return bool(low < middle / 2 and high - middle > 1.5 * (middle - low))
-
-
-def _picking(
-    read: Callable[[int, int], Floats], rows: list[int], scale: float
-) -> Callable[[int, int], Floats]:
-    return lambda first, stop: read(first, stop)[rows] * scale

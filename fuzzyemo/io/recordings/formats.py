@@ -20,21 +20,22 @@ from fuzzyemo.io.recordings.stretch import WHOLE, Stretch
 from fuzzyemo.io.recordings.text import open_text
 from fuzzyemo.io.recordings.text_columns import is_text_recording
 from fuzzyemo.io.recordings.xdf import open_xdf
+from fuzzyemo.io.recordings.xdf_streams import XDF_SUFFIXES
 from fuzzyemo.io.sample_files import find_samples, head_lines, is_text
 from fuzzyemo.io.signals import Recording
 
 _FOLDERS = (".mff", ".ds", ".mefd")
-_OTHERS = (".gdf", ".cnt", ".cdt", ".nedf", ".nxe", ".lay", ".ns3", ".sqd", ".con", ".ahdr")
+_OTHERS = (".gdf", ".cdt", ".nedf", ".nxe", ".lay", ".ns3", ".sqd", ".con", ".ahdr")
 _READERS: dict[str, Callable[[Path, Stated], Opened]] = {
     ".edf": binary.open_edf,
     ".bdf": binary.open_edf,
     ".vhdr": mne_formats.open_brainvision,
     ".set": mne_formats.open_eeglab,
+    ".cnt": mne_formats.open_cnt,
     ".fif": mne_formats.open_fif,
     ".fif.gz": mne_formats.open_fif,
     **dict.fromkeys((*_OTHERS, *_FOLDERS), mne_formats.open_other),
 }
-_XDF = (".xdf", ".xdfz", ".xdf.gz")
 _HEADERS_OF = {
     ".eeg": (".vhdr", ".ahdr"),
     ".vmrk": (".vhdr",),
@@ -85,11 +86,6 @@ def read_recording(
         return _open(file, Reading(rate, stream)).load(WHOLE, file)
 
 
-def read_stretch(path: Path, stretch: Stretch, rate: float | None = None) -> Recording:
-    """Part of a recording. Of most binary files, only that part is loaded."""
-    return load(open_recording(path, Reading(rate)), path, stretch)
-
-
 def load(opened: Opened, path: Path, stretch: Stretch, labels: tuple[str, ...] = ()) -> Recording:
     file = main_file(path)
     with reading(file, may_be_folder=True):
@@ -119,25 +115,30 @@ def _open_once(path: Path, how: Reading, *_: object) -> tuple[Opened, list[str]]
 
 def _open(path: Path, how: Reading) -> Opened:
     check_rate(how.rate)
-    opened = judged_by_content(_open_format(path, how), path)
+    opened = judged_by_content(sidecars.in_stated_units(_open_format(path, how), path), path)
     if how.rate is not None and abs(how.rate / opened.rate - 1) > 1e-3:
         note(f"{path}: its own rate of {opened.rate:g} Hz is used, not {how.rate:g} Hz.")
-    if frequency := sidecars.stated_line_frequency(path):
-        opened = replace(opened, line_frequency=frequency)
+    frequency = sidecars.stated_facts(path).get("PowerLineFrequency")
+    if isinstance(frequency, int | float) and frequency > 0:
+        opened = replace(opened, line_frequency=float(frequency))
     if not opened.epoched and (file := how.marker_file or sidecars.sidecar(path, "events.tsv")):
-        listed = read_marker_file(file, opened)
-        # A marker file is often a copy of the annotations.
-        known = {(round(marker.onset, 2), marker.name) for marker in listed}
+        listed = read_marker_file(file, opened, how.marker_column)
+        # A marker file is often a copy of the annotations, perhaps with other labels.
+        named = {(round(each.onset, 2), each.name) for each in listed}
+        timed = {(round(each.onset, 2), round(each.duration, 2)) for each in listed if each.name}
         own = [
-            each for each in opened.annotations if (round(each.onset, 2), each.name) not in known
+            each
+            for each in opened.annotations
+            if (round(each.onset, 2), each.name) not in named
+            and not (each.is_bad and (round(each.onset, 2), round(each.duration, 2)) in timed)
         ]
-        opened = replace(opened, annotations=sorted([*listed, *own]))
+        opened = replace(opened, annotations=[*listed, *own])
     return opened
 
 
 def _open_format(path: Path, how: Reading) -> Opened:
     suffix = _suffix(path)
-    if suffix in _XDF:
+    if suffix in XDF_SUFFIXES:
         return open_xdf(path, how.stream)
     if suffix == ".asc" and head_lines(path)[0].startswith("** CONVERTED FROM"):
         raise FuzzyEmoError("this is an EyeLink eye file, not EEG. Name it as eye in a study file.")
@@ -174,7 +175,7 @@ def is_recording(path: StrPath) -> bool:
     """
     file = Path(path)
     suffix = _suffix(main_file(file))
-    if suffix in _READERS or suffix in _XDF:
+    if suffix in _READERS or suffix in XDF_SUFFIXES:
         return True
     try:
         with reading(file):

@@ -1,4 +1,4 @@
-"""What a recording holds, told so that a user can see how to cut it into trials."""
+"""A summary of a recording: its channels, gaps and markers."""
 
 from dataclasses import dataclass
 from itertools import pairwise
@@ -14,8 +14,8 @@ from fuzzyemo.common.names import counted, printable
 from fuzzyemo.io.channels import Dropped, bipolar_channels
 from fuzzyemo.io.recordings.formats import Reading, open_recording
 from fuzzyemo.io.recordings.marker_files import marker_file_beside
-from fuzzyemo.io.recordings.markers import Marker
-from fuzzyemo.io.recordings.opened import Opened, is_bad, is_seam
+from fuzzyemo.io.recordings.opened import Opened
+from fuzzyemo.io.recordings.xdf import OTHER_STREAM
 
 _MOST_GAPS, _MOST_MARKERS = 5, 60
 
@@ -35,6 +35,7 @@ class RecordingInfo:
         line_frequency: The mains frequency in Hz, where the file states it.
         epochs: The number of epochs, or 0 for a continuous recording.
         eye_samples: The number of samples in the file's own eye stream.
+        streams: The name of each stream of an XDF file, and what it is used for.
 
     Examples:
         >>> from pathlib import Path
@@ -57,6 +58,7 @@ class RecordingInfo:
     line_frequency: float | None = None
     epochs: int = 0
     eye_samples: int = 0
+    streams: tuple[tuple[str, str], ...] = ()
 
     def __str__(self) -> str:
         facts = [f"{self.path}: {_seconds(self.duration)} s at {self.rate:g} Hz"]
@@ -68,14 +70,18 @@ class RecordingInfo:
     __repr__ = __str__
 
     def _channel_lines(self) -> list[str]:
-        lines = []
+        lines = ["Streams:"] * bool(self.streams)
+        lines += [f"  {name}: {use}" for name, use in self.streams]
         for kind in ("eeg", "ecg"):
             if names := [name for name, own in self.channels.items() if own == kind]:
                 montage = ", bipolar" if bipolar_channels(names) else ""
                 lines.append(f"{kind.upper()} ({len(names)}{montage}): {', '.join(names)}")
         lines += [f"Eye: {counted(self.eye_samples, 'sample')}"] * bool(self.eye_samples)
-        lines.append("Left out:" if self.dropped else "Left out: none")
-        for reason in dict.fromkeys(reason for _, reason in self.dropped):
+        reasons = dict.fromkeys(reason for _, reason in self.dropped if reason != OTHER_STREAM)
+        lines.append(
+            "Left out:" if reasons else f"Left out: {'no channel' if self.streams else 'none'}"
+        )
+        for reason in reasons:
             lines.append(f"  {reason}: {', '.join(n for n, own in self.dropped if own == reason)}")
         return lines
 
@@ -108,6 +114,7 @@ def as_plain_data(info: RecordingInfo) -> dict[str, Any]:
     return vars(info) | {
         "path": str(info.path),
         "dropped": [{"name": name, "reason": reason} for name, reason in info.dropped],
+        "streams": [{"name": name, "use": use} for name, use in info.streams],
         "markers": info.markers.to_dict("records"),
     }
 
@@ -156,10 +163,13 @@ def inspect_recording(
         {channel.name: channel.kind for channel in opened.channels},
         opened.dropped,
         () if opened.epoched else _gaps(opened),
-        pd.DataFrame(markers, columns=list(Marker._fields)),
+        pd.DataFrame(
+            [m[:3] for m in markers if m.is_complete], columns=["onset", "duration", "name"]
+        ),
         opened.line_frequency,
         len(opened.runs) * opened.epoched,
         len(eye.time) if eye else 0,
+        opened.streams,
     )
 
 
@@ -167,10 +177,9 @@ def _gaps(opened: Opened) -> tuple[tuple[float, float], ...]:
     rate, length = opened.rate, opened.samples / opened.rate
     spans = [((a.tick + a.length) / rate, b.tick / rate) for a, b in pairwise(opened.runs)]
     spans += [(first / rate, stop / rate) for first, stop in opened.blanks]
-    spans += [(m.onset, m.onset + m.duration) for m in opened.annotations if is_bad(m)]
-    spans += [
-        (m.onset, m.onset + 1 / rate) for m in opened.annotations if is_seam(m) and m.onset > 0
-    ]
+    marks = [marker for marker in opened.annotations if marker.is_complete]
+    spans += [(m.onset, m.onset + m.duration) for m in marks if m.is_bad]
+    spans += [(m.onset, m.onset + 1 / rate) for m in marks if m.is_join and m.onset > 0]
     merged: list[tuple[float, float]] = []
     for start, end in sorted(np.clip(np.reshape(spans, (-1, 2)), 0, length).tolist()):
         if merged and start <= merged[-1][1]:

@@ -6,13 +6,14 @@ from pathlib import Path
 import numpy as np
 
 from fuzzyemo.common.arrays import Floats
-from fuzzyemo.common.errors import FuzzyEmoError, note
-from fuzzyemo.common.names import counted, listing, suggestion
-from fuzzyemo.io.opening import reading
+from fuzzyemo.common.errors import FuzzyEmoError
+from fuzzyemo.common.names import listing, suggestion
+from fuzzyemo.io.opening import lower_case, reading
 from fuzzyemo.io.recordings.markers import Marker, make_marker
 from fuzzyemo.io.recordings.mne_calls import calling_mne
 from fuzzyemo.io.recordings.mne_objects import annotated
 from fuzzyemo.io.recordings.opened import Opened
+from fuzzyemo.io.recordings.sidecars import is_bids_name
 from fuzzyemo.io.recordings.stamps import date_seconds, unix_unit
 from fuzzyemo.io.sample_files import head_lines
 from fuzzyemo.io.study_tables import find_heading, plain, read_cells, read_numbers
@@ -26,6 +27,11 @@ _LENGTHS, _ENDS = ("duration", "length"), ("end", "stop", "end_time", "offset")
 _NAMES = (
     *("trial_type", "label", "marker", "markers", "description", "event", "event_type"),
     *("condition", "type", "name", "annotation", "trigger", "code", "value", "marker_value"),
+)
+# MNE's own spelling, BAD_..., or the usual words for rejected signal.
+_ARTEFACT = re.compile(
+    r"BAD(?![a-zA-Z])|(?i:bad[ _-]?(?:art[ei]fact|blink|eog|muscle|move|noise|segment|seg$|span"
+    r"|epoch|data|flat|peak|break|acq_skip|nan$))"
 )
 # Later times are dates or a computer's clock, not seconds into a recording.
 _LATEST_ONSET = 1e7
@@ -42,7 +48,7 @@ def marker_file_beside(path: Path) -> Path | None:
 
 
 def read_marker_file(path: Path, opened: Opened | None, column: str | None = None) -> list[Marker]:
-    """The markers on the recording's clock. `column` names them, in place of the usual ones."""
+    """A marker for each row, on the recording's clock. `column` is the one with their names."""
     with reading(path):
         suffix = path.suffix.lower()
         if suffix == ".eve" or path.name.lower().endswith(("eve.fif", "eve.txt")):
@@ -65,8 +71,8 @@ def _mne_events(path: Path, opened: Opened | None) -> list[Marker]:
 
 def _mne_annotations(path: Path, opened: Opened | None) -> list[Marker]:
     recording = _needed(opened)
-    with calling_mne(path) as (mne, _):
-        marks = mne.read_annotations(path, sfreq=recording.rate)
+    with calling_mne(path) as (mne, _), lower_case(path) as file:
+        marks = mne.read_annotations(file, sfreq=recording.rate)
     # Only MNE's own files count from the date of the measurement, not from the first sample.
     from_date = marks.orig_time is not None and path.suffix.lower() in (".fif", ".txt")
     return annotated(marks, recording.first_sample / recording.rate if from_date else 0.0)
@@ -76,19 +82,31 @@ def _table_markers(path: Path, opened: Opened | None, column: str | None) -> lis
     if path.suffix.lower() != ".xlsx" and not re.search(r"\d", "".join(head_lines(path))):
         return []
     columns = _columns(path)
-    heading = _names_heading(columns) if column is None else find_heading(columns, [plain(column)])
+    usual = _names_heading(columns)
+    heading = usual if column is None else find_heading(columns, [plain(column)])
     if column is not None and heading is None:
         raise FuzzyEmoError(f"there is no column {column!r}. {suggestion(column, columns)}")
     onsets = _onsets(columns, path, opened)
     names = ["event"] * len(onsets) if heading is None else columns[heading]
-    if untimed := int((np.isnan(onsets) & np.array([bool(name) for name in names])).sum()):
-        note(f"{path}: left out {counted(untimed, 'marker')} with no time.")
-    rows = zip(onsets, _durations(columns, onsets, path), names, strict=True)
-    return [
-        make_marker(onset, duration, re.sub(r"^(-?\d+)\.0+$", r"\1", name.strip()))
-        for onset, duration, name in rows
-        if np.isfinite(onset) and name.strip().lower() not in MISSING
-    ]
+    typed = [each for each in columns if find_heading([each], _NAMES)]
+    # In BIDS, and in a column that the user chose, "bad news" is a condition like any other.
+    are_labels = column is not None or is_bids_name(path)
+    markers = []
+    for row, (onset, length) in enumerate(
+        zip(onsets, _durations(columns, onsets, path), strict=True)
+    ):
+        name = "" if names[row].lower() in MISSING else re.sub(r"^(-?\d+)\.0+$", r"\1", names[row])
+        marker = make_marker(onset, length, name)
+        # Any of the usual columns may mark a join or an artefact, unless the row has a rating.
+        is_rated = bool(name) and heading not in (usual, *typed)
+        others = (make_marker(onset, length, columns[each][row]) for each in typed)
+        faults = (m for m in others if m.is_join or (_is_artefact(m, path) and not is_rated))
+        markers.append(next(faults, marker._replace(is_condition=are_labels)))
+    return markers
+
+
+def _is_artefact(marker: Marker, path: Path) -> bool:
+    return marker.is_bad and (not is_bids_name(path) or bool(_ARTEFACT.match(marker.name)))
 
 
 def _names_heading(columns: dict[str, list[str]]) -> str | None:

@@ -1,6 +1,9 @@
 """Markers: named moments or stretches of a recording, and finding them in trigger channels."""
 
-from collections.abc import Mapping
+import math
+import re
+from collections import Counter
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -8,22 +11,55 @@ import numpy as np
 from fuzzyemo.common.arrays import Array, Floats
 from fuzzyemo.io.tables.spelling import code_name
 
+_JOIN = re.compile(r"(?:bad |edge )?boundary|edge|new segment.*", re.I)
+
 
 class Marker(NamedTuple):
-    """Seconds from the recording's first sample. The duration of a moment is 0."""
+    """Times are seconds from the recording's first sample. A single moment has duration 0.
+
+    `stream` is the XDF stream or trigger channel that sent it. A row of a marker file may lack
+    its name (empty) or its onset (NaN); it is kept so that it can be counted.
+    """
 
     onset: float
     duration: float
     name: str
+    stream: str = ""
+    is_condition: bool = False
+
+    @property
+    def is_complete(self) -> bool:
+        return bool(self.name) and math.isfinite(self.onset)
+
+    @property
+    def is_join(self) -> bool:
+        """Whether it shows where two parts of a recording were joined."""
+        return bool(_JOIN.fullmatch(self.name))
+
+    @property
+    def is_bad(self) -> bool:
+        """Whether it rejects its stretch, as a name that begins with "bad" does in MNE."""
+        return self.name.lower().startswith("bad") and not (self.is_join or self.is_condition)
 
 
-def make_marker(onset: float, duration: float, name: object) -> Marker:
+def make_marker(onset: float, duration: float, name: object, stream: str = "") -> Marker:
     """A marker with no stray spaces in its name, and 0 for a duration that is unknown."""
     length = float(duration) if 0 < duration < np.inf else 0.0
-    return Marker(float(onset), length, " ".join(code_name(name).split()))
+    return Marker(float(onset), length, " ".join(code_name(name).split()), stream)
 
 
-def trigger_markers(codes: Mapping[str, Array], times: Floats, step: float) -> list[Marker]:
+def with_stream_names(markers: Sequence[Marker]) -> list[Marker]:
+    """The markers, with their stream in front of each name that several streams send."""
+    senders = Counter(name for name, stream in {(m.name, m.stream) for m in markers} if stream)
+    return [
+        m._replace(name=f"{m.stream}/{m.name}") if m.stream and senders[m.name] > 1 else m
+        for m in markers
+    ]
+
+
+def trigger_markers(
+    codes: Mapping[str, Array], times: Floats, step: float, stream: str = ""
+) -> list[Marker]:
     """A marker wherever a channel takes a new value, lasting for as long as that is held.
 
     The number 0 and the empty text mean no marker. Of several channels, each name begins with
@@ -35,9 +71,10 @@ def trigger_markers(codes: Mapping[str, Array], times: Floats, step: float) -> l
         # A channel that changes all the time holds a signal or a count.
         if len(firsts) > max(len(values) // 4, 20):
             continue
-        prefix = f"{channel}/" if len(codes) > 1 else ""
+        prefix, sender = (f"{channel}/", channel) if len(codes) > 1 else ("", stream)
         for first, stop in zip(firsts, [*firsts[1:], len(values)], strict=True):
             if values[first]:
                 length = times[stop - 1] + step - times[first]
-                markers.append(make_marker(times[first], length, prefix + code_name(values[first])))
+                name = prefix + code_name(values[first])
+                markers.append(make_marker(times[first], length, name, sender))
     return markers

@@ -2,26 +2,37 @@
 
 import re
 from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import replace
+from inspect import signature
 from pathlib import Path
 from typing import Any
 
-from fuzzyemo.common.errors import FuzzyEmoError
+import numpy as np
+
+from fuzzyemo.common.errors import FuzzyEmoError, note
 from fuzzyemo.io.channels import judge_unit
+from fuzzyemo.io.opening import lower_case
+from fuzzyemo.io.recordings.markers import make_marker
 from fuzzyemo.io.recordings.mne_calls import calling_mne
 from fuzzyemo.io.recordings.mne_objects import Stated, open_epochs, open_raw
 from fuzzyemo.io.recordings.opened import Opened
 from fuzzyemo.io.recordings.stretch import note_truncation
+from fuzzyemo.io.tables.spelling import code_name
+from fuzzyemo.io.units import spread
 
+_MOST_MICROVOLTS = 5_000
 _SAMPLE_BYTES = {"short": 2, "int": 4, "single": 4}
 _CHANNEL_LINE = re.compile(r"^Ch\d+=([^,\r\n]*),[^,\r\n]*,[^,\r\n]*(?:,([^,\r\n]*))?", re.M)
 _HOLDS_EPOCHS = re.compile(r"number of trials is|No raw data in")
 
 
 def open_brainvision(path: Path, stated: Stated) -> Opened:
-    with calling_mne(path) as (mne, _):
-        raw = mne.io.read_raw_brainvision(path)
     header = path.read_text(encoding="utf-8", errors="replace")
-    _check_length(path, raw, header)
+    with lower_case(path) as file:
+        with calling_mne(path) as (mne, _):
+            raw = mne.io.read_raw_brainvision(file, preload=file.parent != path.parent)
+        _check_length(path, raw, header)
     # MNE takes a channel with no place on the scalp for "misc", so units and names must decide.
     units = [unit for _, unit in _CHANNEL_LINE.findall(header.partition("[Coordinates]")[0])]
     by_unit = {
@@ -33,7 +44,30 @@ def open_brainvision(path: Path, stated: Stated) -> Opened:
 def open_eeglab(path: Path, stated: Stated) -> Opened:
     with calling_mne(path) as (mne, _):
         signals = _raw_or_epochs(path, mne.io.read_raw_eeglab, mne.read_epochs_eeglab)
-    return _open(signals, path, stated)
+    opened = _open(signals, path, stated)
+    if opened.epoched and len(names := _epoch_names(path)) == len(opened.runs):
+        pairs = zip(opened.annotations, names, strict=True)
+        marks = [make_marker(m.onset, m.duration, name or m.name) for m, name in pairs]
+        opened = replace(opened, annotations=marks)
+    return replace(opened, units=[""] * len(opened.channels))
+
+
+def _epoch_names(path: Path) -> list[str]:
+    """Each epoch's event at latency 0. MNE would name an epoch after all the events in it."""
+    from pymatreader import read_mat
+
+    with calling_mne(path):
+        content = read_mat(path, variable_names=["EEG", "ALLEEG", "epoch"])
+        epochs = content.get("EEG", content.get("ALLEEG", content)).get("epoch")
+        if not isinstance(epochs, dict) or not {"eventtype", "eventlatency"} <= set(epochs):
+            return []
+        names = []
+        for types, latencies in zip(epochs["eventtype"], epochs["eventlatency"], strict=True):
+            # Resampling can move the event a little off 0, so the nearest one counts.
+            distances = np.abs(np.ravel(latencies).astype(float))
+            nearest = np.ravel(np.array(types, object))[distances == distances.min(initial=np.inf)]
+            names.append("/".join(dict.fromkeys(map(code_name, nearest))))
+    return names
 
 
 def open_fif(path: Path, stated: Stated) -> Opened:
@@ -62,6 +96,29 @@ def open_other(path: Path, stated: Stated) -> Opened:
                 raise FuzzyEmoError(_no_reader_fits(path)) from error
             raise
     return open_raw(raw, path, stated)
+
+
+def open_cnt(path: Path, stated: Stated) -> Opened:
+    """Neuroscan's header often does not tell whether a sample has 16 or 32 bits."""
+    try:
+        return open_other(path, stated)
+    except FuzzyEmoError:
+        with suppress(FuzzyEmoError):
+            # Two samples of 16 bits that are read as one are some 65,536 times too large.
+            for bits in (32, 16):
+                opened = open_raw(_read_cnt(path, bits), path, stated)
+                if np.median(list(map(spread, opened.read(0, opened.samples)))) < _MOST_MICROVOLTS:
+                    note(f"{path}: its header gives no sample size. The values fit {bits} bits.")
+                    return opened
+        raise
+
+
+def _read_cnt(path: Path, bits: int) -> Any:
+    with calling_mne(path) as (mne, _):
+        # Before MNE 1.12, the length was always worked out from the file's size.
+        can_recount = "recompute_n_samples" in signature(mne.io.read_raw_cnt).parameters
+        recount = {"recompute_n_samples": path.stat().st_size < 2e9} if can_recount else {}
+        return mne.io.read_raw_cnt(path, data_format=f"int{bits}", preload=True, **recount)
 
 
 def open_fieldtrip(path: Path, stated: Stated) -> Opened:

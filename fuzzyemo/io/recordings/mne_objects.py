@@ -74,7 +74,7 @@ def open_channels(
 
 
 def open_epochs(epochs: Any, source: object, stated: Stated) -> Opened:
-    """The epochs laid end to end, with a gap of one sample between them."""
+    """The epochs laid end to end, with a gap of one sample between them. Each is a marker."""
     channels, dropped = _sort(epochs, stated)
     with calling_mne(source):
         data = epochs.get_data([channel.position for channel in channels])

@@ -1,8 +1,7 @@
 """A recording that is open: what it holds is known, and its samples are read on demand."""
 
-import re
 from collections.abc import Callable, Container, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -10,32 +9,25 @@ from fuzzyemo.common.arrays import Floats
 from fuzzyemo.common.errors import note
 from fuzzyemo.common.names import listing
 from fuzzyemo.io.channels import Channel, Dropped
-from fuzzyemo.io.recordings.markers import Marker
+from fuzzyemo.io.recordings.markers import Marker, with_stream_names
 from fuzzyemo.io.recordings.stretch import Run, Stretch, cut
 from fuzzyemo.io.signals import EyeData, Recording
-
-_SEAM = re.compile(r"(?:bad |edge )?boundary|edge|new segment.*", re.I)
-
-
-def is_seam(marker: Marker) -> bool:
-    """Whether a marker shows where two parts of a recording were joined."""
-    return bool(_SEAM.fullmatch(marker.name))
-
-
-def is_bad(marker: Marker) -> bool:
-    """Whether MNE would reject the stretch that a marker covers."""
-    return marker.name.lower().startswith("bad") and not is_seam(marker)
 
 
 @dataclass(frozen=True, eq=False)
 class Opened:
     """All times are in seconds from the first sample.
 
-    `read(first, stop)` gives stored samples of the channels, in microvolts. `triggers` finds the
-    markers that are held in channels or columns, which takes a pass through the file. `to_clock`
-    converts the file's own timestamps or dates, and `eye` takes the names of an eye stream's
-    channels. The annotations of an `epoched` file are its epochs. MNE's event files count from
-    `first_sample`. `blanks` are the stretches, in samples, for which a text file has empty rows.
+    Attributes:
+        read: Gives the stored samples from `first` to `stop`, in microvolts.
+        annotations: The markers that are listed in the file; for an `epoched` one, its epochs.
+        triggers: Finds the markers held in channels or columns, which takes a pass over the file.
+        to_clock: Converts the file's own timestamps or dates.
+        eye: Reads the file's own eye data, given the `eye_columns`.
+        first_sample: What MNE's event files count from.
+        blanks: The stretches, in samples, for which a text file has empty rows.
+        units: The unit that the header gives each channel, in formats where it may give none.
+        streams: The name of each XDF stream, and what it is used for.
     """
 
     rate: float
@@ -51,6 +43,8 @@ class Opened:
     epoched: bool = False
     first_sample: int = 0
     blanks: Sequence[tuple[int, int]] = ()
+    units: Sequence[str] = ()
+    streams: Dropped = ()
 
     @property
     def samples(self) -> int:
@@ -58,7 +52,13 @@ class Opened:
         return self.runs[-1].tick + self.runs[-1].length
 
     def markers(self) -> list[Marker]:
-        return sorted([*self.annotations, *self.triggers()])
+        markers = with_stream_names([*self.annotations, *self.triggers()])
+        return sorted(markers, key=lambda marker: (not marker.is_complete, marker))
+
+    def scaled(self, rows: list[int], factors: Floats | float) -> "Opened":
+        """Only the channels in these rows, multiplied by the factors."""
+        channels = [self.channels[row] for row in rows]
+        return replace(self, channels=channels, read=lambda a, b: self.read(a, b)[rows] * factors)
 
     def load(self, stretch: Stretch, source: object, labels: Container[str] = ()) -> Recording:
         """Markers named in `labels` start trials, so a name such as "bad news" rejects nothing."""
@@ -77,11 +77,13 @@ class Opened:
     def _blank(self, data: Floats, tick: int, labels: Container[str]) -> None:
         """Turn bad stretches into gaps, and put a gap of one sample where parts were joined."""
         rejected = set()
-        for marker in () if self.epoched else self.annotations:
+        for marker in self.annotations:
+            if self.epoched or not marker.is_complete:
+                continue
             first = round(marker.onset * self.rate) - tick
-            if is_seam(marker) and 0 < first < data.shape[1] - 1:
+            if marker.is_join and 0 < first < data.shape[1] - 1:
                 data[:, first] = np.nan
-            elif is_bad(marker) and marker.name not in labels:
+            elif marker.is_bad and marker.name not in labels:
                 stop = round((marker.onset + marker.duration) * self.rate) - tick
                 if (part := data[:, max(first, 0) : max(stop, 0)]).size:
                     part[:] = np.nan

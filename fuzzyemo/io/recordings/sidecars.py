@@ -1,72 +1,96 @@
-"""What the BIDS files beside a recording say of it."""
+"""What the BIDS files around a recording say of it."""
 
 import json
 import re
-from contextlib import suppress
 from pathlib import Path
+from typing import Any
 
-from fuzzyemo.common.errors import FuzzyEmoError, located
-from fuzzyemo.common.names import fold
-from fuzzyemo.io.opening import import_extra
+import numpy as np
+
+from fuzzyemo.common.errors import FuzzyEmoError, note
+from fuzzyemo.common.names import fold, listing
+from fuzzyemo.io.channels import normalise_channel
 from fuzzyemo.io.recordings.mne_objects import Stated, judge_type
+from fuzzyemo.io.recordings.opened import Opened
 from fuzzyemo.io.study_tables import read_cells
+from fuzzyemo.io.units import microvolts_per
 
-_BIDS_NAME = re.compile(r"(sub-[a-z0-9+]+(?:_[a-z]+-[a-z0-9+]+)*)_eeg", re.I)
+_RECORDING = re.compile(r"sub-[a-z0-9+]+(?:_[a-z]+-[a-z0-9+]+)*_eeg", re.I)
+_SIDECAR = re.compile(r"(?:[a-z]+-[a-z0-9+]+_)*(?:events\.tsv|channels\.tsv|eeg\.json)", re.I)
 _TYPES = {"trig": "stim", "n/a": "eeg", "": "eeg"}
 
 
+def is_bids_name(path: Path) -> bool:
+    return bool(_SIDECAR.fullmatch(path.name))
+
+
+def entities(path: Path) -> dict[str, str]:
+    """The pairs in a BIDS file's name, such as {"sub": "01", "task": "rest"}."""
+    return dict(re.findall(r"([a-z]+)-([^_]+)_", path.name))
+
+
+def sidecars(path: Path, ending: str = "") -> list[Path]:
+    """The files that apply to a recording by BIDS's inheritance principle, the most general first.
+
+    One applies if it lies in the recording's folder or above, and the recording has all its
+    entities. mne-bids would also accept a file with more entities, which is another recording's.
+    """
+    if not _RECORDING.fullmatch(path.stem):
+        return []
+    folders = [path.absolute().parent]
+    while re.fullmatch(r"eeg|ses-.+|sub-.+", folders[0].name):
+        folders.insert(0, folders[0].parent)
+    found = []
+    for folder in folders:
+        files = filter(is_bids_name, sorted(folder.glob(f"*{ending}"), key=lambda f: len(f.name)))
+        found += [file for file in files if entities(file).items() <= entities(path).items()]
+    return found
+
+
 def sidecar(path: Path, ending: str) -> Path | None:
-    """A BIDS recording's file such as `channels.tsv`, beside it or inherited from above."""
-    name = _BIDS_NAME.fullmatch(path.stem)
-    if name is None:
-        return None
-    if (beside := path.with_name(f"{name[1]}_{ending}")).is_file():
-        return beside
-    if path.parent.name != "eeg":
-        return None
-    # Without mne-bids, or with a name that it refuses, only what lies beside the file is found.
-    with suppress(ValueError, KeyError, RuntimeError):
-        mne_bids = import_extra("mne_bids", "bids", "reading BIDS")
-        suffix, extension = ending.split(".")
-        entities = mne_bids.get_bids_path_from_fname(path.absolute(), check=False)
-        found = entities.find_matching_sidecar(suffix, f".{extension}", on_error="ignore")
-        return None if found is None else Path(found)
-    return None
+    """Of tables such as `channels.tsv`, only the nearest counts."""
+    return next(reversed(sidecars(path, ending)), None)
 
 
-def sidecars(path: Path) -> list[Path]:
-    found = (sidecar(path, ending) for ending in ("channels.tsv", "events.tsv", "eeg.json"))
-    return [file for file in found if file is not None]
+def stated_facts(path: Path) -> dict[str, Any]:
+    """The keys of every `eeg.json` that applies. A nearer file overrides a more general one."""
+    facts: dict[str, Any] = {}
+    for file in sidecars(path, "eeg.json"):
+        try:
+            facts |= json.loads(file.read_bytes())
+        except (ValueError, TypeError) as error:
+            raise FuzzyEmoError(f"{file}: not valid JSON ({error}). Mend it.") from error
+    return facts
 
 
 def stated_channels(path: Path) -> Stated:
-    table = sidecar(path, "channels.tsv")
-    if table is None:
-        return {}
-    columns = {fold(heading): cells for heading, cells in read_cells(table).items()}
-    names = columns.get("name", [])
-    types, states = (map(fold, columns.get(key, [""] * len(names))) for key in ("type", "status"))
     return {
-        name: "marked bad" if state == "bad" else judge_type(name, _TYPES.get(kind, kind))
-        for name, kind, state in zip(names, types, states, strict=False)
+        name: "marked bad"
+        if fold(status) == "bad"
+        else judge_type(name, _TYPES.get(fold(kind), fold(kind)))
+        for name, kind, _, status in _channel_rows(path)
     }
 
 
-def stated_line_frequency(path: Path) -> float | None:
-    frequency = _fact(path, "PowerLineFrequency")
-    return float(frequency) if isinstance(frequency, int | float) and frequency > 0 else None
+def in_stated_units(opened: Opened, path: Path) -> Opened:
+    """Apply the units of `channels.tsv` to the channels for which the recording states none."""
+    stated = {normalise_channel(name): unit for name, _, unit, _ in _channel_rows(path)}
+    factors = np.ones((len(opened.units), 1))
+    for row, (channel, own) in enumerate(zip(opened.channels, opened.units, strict=False)):
+        factor = microvolts_per(unit := stated.get(channel.name, ""))
+        # mne-bids writes "V" whatever the file holds, so volts are recognised by their size.
+        if factor in (None, 1e6, microvolts_per(own)):
+            continue
+        if microvolts_per(own):
+            note(f"{path}: its own unit {listing([own])} is used, not channels.tsv's {unit!r}.")
+        else:
+            factors[row] = factor
+    return opened.scaled(list(range(len(factors))), factors) if (factors != 1).any() else opened
 
 
-def is_stated_epoched(path: Path) -> bool:
-    return _fact(path, "RecordingType") == "epoched"
-
-
-def _fact(path: Path, key: str) -> object:
-    file = sidecar(path, "eeg.json")
-    if file is None:
-        return None
-    with located(file):
-        try:
-            return json.loads(file.read_bytes()).get(key)
-        except (ValueError, AttributeError) as error:
-            raise FuzzyEmoError(f"not valid JSON ({error}). Mend it.") from error
+def _channel_rows(path: Path) -> list[tuple[str, ...]]:
+    table = sidecar(path, "channels.tsv")
+    columns = {} if table is None else {fold(h): cells for h, cells in read_cells(table).items()}
+    blanks = [""] * len(columns.get("name", ()))
+    cells = (columns.get(key, blanks) for key in ("name", "type", "units", "status"))
+    return list(zip(*cells, strict=False))

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fuzzyemo.common.arrays import Floats, Ints
+from fuzzyemo.common.arrays import Bools, Floats, Ints
 from fuzzyemo.common.errors import FuzzyEmoError, note
 
 MAX_GAP_VALUES = 100_000_000
@@ -29,6 +29,11 @@ class Run(NamedTuple):
     stored: int
     tick: int
     length: int
+
+
+def true_runs(flags: Bools) -> Ints:
+    """The start and the end of each run of true values, of shape (runs, 2)."""
+    return np.flatnonzero(np.diff(flags, prepend=False, append=False)).reshape(-1, 2)
 
 
 def sample_ticks(runs: Sequence[Run]) -> Ints:

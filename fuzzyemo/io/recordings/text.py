@@ -14,9 +14,9 @@ from fuzzyemo.io.recordings import clock
 from fuzzyemo.io.recordings.markers import Marker, trigger_markers
 from fuzzyemo.io.recordings.opened import Opened
 from fuzzyemo.io.recordings.stamps import MAX_RATE, MIN_RATE, date_seconds, settle_rate
-from fuzzyemo.io.recordings.stretch import Run, sample_ticks
+from fuzzyemo.io.recordings.stretch import Run, sample_ticks, true_runs
 from fuzzyemo.io.recordings.text_columns import Columns, find_columns, holds_dates
-from fuzzyemo.io.sample_files import NO_SAMPLES, SampleFile, find_samples, words
+from fuzzyemo.io.sample_files import NO_SAMPLES, LongLineError, SampleFile, find_samples, words
 from fuzzyemo.io.tables.numbers import to_numbers
 from fuzzyemo.io.tables.spelling import DOUBTFUL, MISSING, code_name
 from fuzzyemo.io.units import assume_microvolts, microvolts_per, seconds_per
@@ -28,19 +28,30 @@ _CLASSES = re.compile(r"label|class|target|condition", re.I)
 
 def open_text(path: Path, rate: float | None) -> Opened:
     table = find_samples(path)
-    columns = find_columns(table)
+    try:
+        return _open(table, find_columns(table), rate)
+    except LongLineError:
+        # muse-lsl adds its column of markers, with no heading, once the first marker comes.
+        wider = replace(table, width=table.width + 1)
+        columns = find_columns(wider)
+        if table.width not in columns.markers.values():
+            raise
+        return _open(wider, columns, rate)
+
+
+def _open(table: SampleFile, columns: Columns, rate: float | None) -> Opened:
     data, stamps, unit = _read_cells(table, columns)
     rows = _sample_rows(table, columns, data, stamps)
     data = data[:, rows] if len(rows) < data.shape[1] else data
-    _to_microvolts(data, [columns.units[each.position] for each in columns.channels], path)
+    _to_microvolts(data, [columns.units[each.position] for each in columns.channels], table.path)
     stamps = None if stamps is None else stamps[rows]
     opened = _on_clock(data, columns, stamps, unit, rate or _stated_rate(table))
     ticks = sample_ticks(opened.runs)
-    edges = np.flatnonzero(np.diff(np.isnan(data).all(axis=0), prepend=False, append=False))
+    empty = true_runs(np.isnan(data).all(axis=0))
     return replace(
         opened,
         triggers=lambda: _markers(table, columns, rows, opened),
-        blanks=[(ticks[first], ticks[stop - 1] + 1) for first, stop in edges.reshape(-1, 2)],
+        blanks=[(ticks[first], ticks[stop - 1] + 1) for first, stop in empty],
     )
 
 
@@ -65,7 +76,7 @@ def _on_clock(
 
 
 def _tells_time(stamps: Floats, unit: float | None) -> bool:
-    """Not so if a spreadsheet has rounded the stamps until thousands of rows share each."""
+    """Whether the stamps are usable. A spreadsheet may round them until many rows share one."""
     steps = np.diff(stamps)
     moves = steps[steps != 0]
     is_rounded = len(moves) < len(steps) / 20 and moves.size and np.median(moves) * (unit or 0) > 2
@@ -95,7 +106,7 @@ def _read_cells(table: SampleFile, columns: Columns) -> tuple[Floats, Floats | N
 
 
 def _sample_rows(table: SampleFile, columns: Columns, data: Floats, stamps: Floats | None) -> Ints:
-    """The rows that stand for a sample, be it a lost one."""
+    """The rows that are samples, lost ones included, and not events or a cut-off last line."""
     present = ~np.isnan(data)
     sampled = np.asarray(present.any(axis=0))
     filled = np.flatnonzero(sampled)

@@ -11,6 +11,7 @@ from fuzzyemo.common.arrays import Floats
 from fuzzyemo.common.errors import FuzzyEmoError
 from fuzzyemo.io.channels import (
     CLOCK,
+    NOT_EEG_ADVICE,
     TRIGGER,
     Channel,
     Dropped,
@@ -20,8 +21,9 @@ from fuzzyemo.io.channels import (
 )
 from fuzzyemo.io.opening import reading
 from fuzzyemo.io.recordings.content import COUNTER, is_counter
-from fuzzyemo.io.recordings.stamps import unix_unit
-from fuzzyemo.io.sample_files import SampleFile, find_samples
+from fuzzyemo.io.recordings.stamps import UNIX_TIMES, unix_unit
+from fuzzyemo.io.sample_files import SampleFile, find_samples, words
+from fuzzyemo.io.tables.numbers import to_numbers
 from fuzzyemo.io.tables.spelling import is_moment
 from fuzzyemo.io.units import split_unit
 
@@ -53,11 +55,15 @@ def is_text_recording(table: SampleFile) -> bool:
     if not table.names:
         return table.width == 1 or table.path.name.startswith("BrainFlow-RAW")
     names = [split_unit(name)[0] for name in table.names]
-    return any(map(_TIME.fullmatch, names)) and any(map(is_electrode, names))
+    return any(map(_TIME.fullmatch, names)) and any(map(_is_signal, names))
 
 
-def names_electrodes(path: Path, *, or_nothing: bool) -> bool:
-    """Whether a text file has columns named after electrodes, as no study file does."""
+def holds_signals(path: Path, *, has_markers: bool, is_named: bool = False) -> bool:
+    """Whether a text file holds signals, and not a study or another table.
+
+    A file with no header counts if it `has_markers` beside it. One that `is_named` by the user also
+    counts if its signals are not EEG, so that the error says so.
+    """
     try:
         with reading(path):
             table = find_samples(path)
@@ -67,9 +73,22 @@ def names_electrodes(path: Path, *, or_nothing: bool) -> bool:
     if any(map(_STUDY_HEADER.search, (*table.preamble, ",".join(table.names)))):
         return False
     names = [split_unit(name)[0] for name in table.names]
-    if not names:
-        return or_nothing
-    return any(is_electrode(name) or _NUMBERED.fullmatch(name) for name in names)
+    if is_named and (_is_wristband(table) or any(map(_TIME.fullmatch, names))):
+        return True
+    return any(_is_signal(n) or _NUMBERED.fullmatch(n) for n in names) if names else has_markers
+
+
+def _is_signal(name: str) -> bool:
+    return is_electrode(name) or name.upper().startswith(("ECG", "EKG"))
+
+
+def _is_wristband(table: SampleFile) -> bool:
+    """An Empatica E4 file begins with its start time, and its rate or the word IBI."""
+    first, *rows = [row for row in (table.names, *table.head[:3]) if row]
+    if not (len(rows) > 1 and all(first[:1]) and set(first[1:]) <= {first[0], "IBI"}):
+        return False
+    start, *later = to_numbers([first[0], *(row[0] for row in rows)], table.decimal)[0]
+    return (is_moment(first[0]) or UNIX_TIMES[0] < start < UNIX_TIMES[1]) and max(later) < 1e6
 
 
 def holds_dates(table: SampleFile, position: int) -> bool:
@@ -78,6 +97,8 @@ def holds_dates(table: SampleFile, position: int) -> bool:
 
 
 def find_columns(table: SampleFile) -> Columns:
+    if _is_wristband(table):
+        raise FuzzyEmoError(f"this is an Empatica wristband's file, not EEG. {NOT_EEG_ADVICE}")
     if not table.names and not _is_openbci(table):
         return _bare_columns(table)
     names, units = zip(*map(split_unit, _headings(table)), strict=True)
@@ -87,7 +108,14 @@ def find_columns(table: SampleFile) -> Columns:
     ]
     channels, dropped = sort_channels(names, declared)
     markers = {name: names.index(name) for name, reason in dropped if reason == TRIGGER}
-    return Columns(channels, tuple(each for each in dropped if each[0]), units, time, markers)
+    dropped = tuple(each for each in dropped if each[0])
+    unnamed = [at for at in range(1, table.width) if not any(table.names[at : at + 1])]
+    for position, cells in table.read(unnamed).items() if table.names and unnamed else ():
+        if (words(cells) != "").any():
+            name, is_codes = f"column {position + 1}", not (to_numbers(cells)[0] % 1 > 0).any()
+            markers |= {name: position} if is_codes else {}
+            dropped += ((name, TRIGGER if is_codes else "no heading"),)
+    return Columns(channels, dropped, units, time, markers)
 
 
 def _is_openbci(table: SampleFile) -> bool:
@@ -105,7 +133,7 @@ def _headings(table: SampleFile) -> list[str]:
 
 
 def _bare_columns(table: SampleFile) -> Columns:
-    """With no header, the content must tell. Only signals are numbered."""
+    """Find the clock and the counters by their values, and number the other columns."""
     if table.width == 1:
         return Columns([Channel(0, "EEG", "eeg")], (), [""], None, {})
     data, _ = table.numbers(table.read(range(table.width)))

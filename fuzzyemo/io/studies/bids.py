@@ -1,7 +1,7 @@
-"""An EEG-BIDS root as a study. mne-bids finds the recordings and the files that describe them."""
+"""An EEG-BIDS root as a study. mne-bids finds the recordings."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from pathlib import Path
 
 from fuzzyemo.common.errors import FuzzyEmoError, note
@@ -9,23 +9,18 @@ from fuzzyemo.common.names import find, fold, listing, suggestion
 from fuzzyemo.io.opening import import_extra
 from fuzzyemo.io.recordings.formats import may_hold_epochs
 from fuzzyemo.io.recordings.marker_files import read_marker_file
-from fuzzyemo.io.recordings.sidecars import is_stated_epoched, sidecar
-from fuzzyemo.io.studies.cutting import Cutting, Listed, cut_recordings, list_markers
+from fuzzyemo.io.recordings.sidecars import entities, sidecar, stated_facts
+from fuzzyemo.io.studies.account import Account
+from fuzzyemo.io.studies.cutting import Cutting, MarkerList, cut_recordings, list_markers
 from fuzzyemo.io.studies.entries import Entry
 from fuzzyemo.io.studies.sources import Source
 from fuzzyemo.io.study_tables import read_cells
 from fuzzyemo.io.tables.spelling import MISSING
 
 _EXTENSIONS = (".vhdr", ".edf", ".bdf", ".set", ".fif", ".EDF", ".BDF")
-
-
-@dataclass(frozen=True)
-class _Run:
-    file: Path
-    subject: str
-    task: str
-    session: str
-    events: Path | None
+# The parts of a file's name that can label it, under the names that `label` takes.
+_ENTITIES = {"task": "task", "session": "ses", "acq": "acq", "run": "run"}
+_SYNONYMS = {"ses": "session", "acquisition": "acq"}
 
 
 def is_bids(folder: Path) -> bool:
@@ -38,107 +33,121 @@ def read_bids(
     root: Path,
     template: Source,
     cutting: Cutting,
+    account: Account,
     *,
     tasks: Sequence[str],
     label: str | None,
     baseline: str | None,
 ) -> list[Entry]:
     """A `baseline` that names a task makes that task's whole recordings the baselines."""
-    runs = _find_runs(root.absolute())
-    rests = [run for run in runs if baseline is not None and fold(run.task) == fold(baseline)]
-    others = [run for run in runs if run not in rests] or runs
-    whole = _labels_of_runs(root, others, label)
-    chosen = _choose_tasks(others, tasks, any_task=label == "task")
-    baselines = [_entry(run, template, run.task) for run in rests if run not in others]
-    if whole is None:
+    if template.how.marker_file:
+        raise FuzzyEmoError("BIDS has its markers in events.tsv. Leave out `marker_file`.")
+    files = _find_recordings(root.absolute())
+    account.given["recording"] += len(files)
+    others = [f for f in files if baseline is None or fold(_task(f)) != fold(baseline)] or files
+    baselines = [_entry(file, template, _task(file)) for file in files if file not in others]
+    labels = _labels_of_recordings(root, others, label)
+    if labels is None:
         template = replace(template, how=replace(template.how, marker_column=label))
-        recordings = [_entry(run, template, "") for run in chosen]
-        return cut_recordings(recordings, cutting, _list_events) + baselines
-    if unlabelled := [run.file.name for run in chosen if whole[run].lower() in MISSING]:
-        note(f"Left out {listing(unlabelled, 3)}, with no {label}.")
-    labelled = [_entry(r, template, whole[r]) for r in chosen if r.file.name not in unlabelled]
-    if not labelled:
+    chosen, entries = _choose_tasks(others, tasks, any_task=label == "task"), []
+    for file in others:
+        if _task(file) not in chosen:
+            account.leave_out("recording", "of another task", _task(file), expected=True)
+        elif labels is not None and labels[file].lower() in MISSING:
+            account.leave_out("recording", f"with no {label}", file.name)
+        else:
+            entries.append(_entry(file, template, "" if labels is None else labels[file]))
+    if not entries:
         raise FuzzyEmoError(f"no recording has a {label}. Choose another `label`.")
-    cut = cut_recordings(labelled, cutting, _list_events) if cutting.is_asked else labelled
-    return cut + baselines
+    if labels is None or cutting.is_asked:
+        varied = [
+            n for n, key in _ENTITIES.items() if len({entities(f).get(key) for f in files}) > 1
+        ]
+        no_events = (
+            "no recording has events. To label whole recordings, give `label` "
+            f"{''.join(f'{name} or ' for name in varied)}a column of participants.tsv."
+        )
+        entries = cut_recordings(entries, cutting, account, _list_events, no_events)
+    return entries + baselines
 
 
-def _find_runs(root: Path) -> list[_Run]:
+def _find_recordings(root: Path) -> list[Path]:
     mne_bids = import_extra("mne_bids", "bids", "reading an EEG-BIDS folder")
     try:
         found = mne_bids.find_matching_paths(
             root, datatypes="eeg", suffixes="eeg", extensions=_EXTENSIONS, ignore_nosub=True
         )
     except (ValueError, KeyError) as error:
-        raise FuzzyEmoError(
-            f"a file name breaks the rules of BIDS ({error}). Rename it."
-        ) from error
-    files = [(each.directory / each.basename, each) for each in found if each.split in (None, "01")]
-    if not files:
+        raise FuzzyEmoError(f"a file name breaks BIDS's rules ({error}). Rename it.") from error
+    if not found:
         raise FuzzyEmoError(
             "this BIDS folder has no EEG recordings, such as sub-01/eeg/sub-01_task-rest_eeg.edf. "
             "Check that they were downloaded."
         )
-    return [
-        _Run(
-            file,
-            f"sub-{each.subject}",
-            each.task or "",
-            each.session or "",
-            sidecar(file, "events.tsv"),
-        )
-        for file, each in sorted(files, key=lambda pair: pair[0])
-    ]
+    return sorted(each.directory / each.basename for each in found if each.split in (None, "01"))
 
 
-def _entry(run: _Run, template: Source, label: str) -> Entry:
-    name = run.file.stem.removesuffix("_eeg")
-    return Entry(run.subject, replace(template, file=run.file), label, name)
+def _task(file: Path) -> str:
+    return entities(file).get("task", "")
 
 
-def _choose_tasks(runs: list[_Run], wanted: Sequence[str], *, any_task: bool) -> list[_Run]:
-    tasks = list(dict.fromkeys(run.task for run in runs))
+def _subject(file: Path) -> str:
+    return f"sub-{entities(file).get('sub')}"
+
+
+def _entry(file: Path, template: Source, label: str) -> Entry:
+    return Entry(
+        _subject(file), replace(template, file=file), label, file.stem.removesuffix("_eeg")
+    )
+
+
+def _choose_tasks(
+    files: list[Path], wanted: Sequence[str], *, any_task: bool
+) -> Sequence[str | None]:
+    tasks = list(dict.fromkeys(map(_task, files)))
     chosen = [find(task.removeprefix("task-"), tasks) for task in wanted]
     if None in chosen:
         task = wanted[chosen.index(None)]
         raise FuzzyEmoError(f"there is no `task` {task!r}. {suggestion(task, tasks)}")
     if not chosen and len(tasks) > 1 and not any_task:
-        chosen = list(dict.fromkeys(run.task for run in runs if run.events))
+        chosen = list(dict.fromkeys(_task(file) for file in files if sidecar(file, "events.tsv")))
         if len(chosen) != 1:
             raise FuzzyEmoError(
                 f"it has the tasks {listing(tasks)}. Choose with `task`, or make each task a class "
                 "with `label='task'`."
             )
         note(f"Of the tasks {listing(tasks)}, only {chosen[0]!r} has events, and is used.")
-    return [run for run in runs if not chosen or run.task in chosen]
+    return chosen or tasks
 
 
-def _labels_of_runs(root: Path, runs: list[_Run], label: str | None) -> dict[_Run, str] | None:
-    """Where `label` is no column of the events, but holds for a whole recording."""
+def _labels_of_recordings(
+    root: Path, files: list[Path], label: str | None
+) -> dict[Path, str] | None:
+    """Each recording's label; None if the labels are those of the events."""
     if label is None:
         return None
-    events = list(dict.fromkeys(run.events for run in runs if run.events))
     headings: list[str] = []
-    for file in events:
-        headings += read_cells(file)
+    for events in dict.fromkeys(filter(None, (sidecar(file, "events.tsv") for file in files))):
+        headings += read_cells(events)
         if find(label, dict.fromkeys(headings)):
             return None
-    if label in ("task", "session"):
-        return {run: getattr(run, label) for run in runs}
+    if key := _ENTITIES.get(_SYNONYMS.get(label, label)):
+        return {file: entities(file).get(key, "") for file in files}
     table = root / "participants.tsv"
     people = read_cells(table) if table.is_file() else {}
     column = find(label, people)
     if column is None or "participant_id" not in people:
-        choices = dict.fromkeys([*headings, "task", "session", *people])
+        choices = dict.fromkeys([*headings, *_ENTITIES, *people])
         usable = [each for each in choices if each not in ("onset", "duration", "participant_id")]
         raise FuzzyEmoError(f"there is no `label` {label!r}. {suggestion(label, usable)}")
     values = dict(zip(people["participant_id"], people[column], strict=True))
-    return {run: values.get(run.subject, "") for run in runs}
+    return {file: values.get(_subject(file), "") for file in files}
 
 
-def _list_events(entry: Entry) -> Listed:
+def _list_events(entry: Entry) -> MarkerList:
     file = entry.source.file
     events = sidecar(file, "events.tsv")
-    if events is None or (may_hold_epochs(file) and is_stated_epoched(file)):
+    is_epoched = may_hold_epochs(file) and stated_facts(file).get("RecordingType") == "epoched"
+    if events is None or is_epoched:
         return replace(list_markers(entry), are_trials=True)
-    return Listed(read_marker_file(events, None, entry.source.how.marker_column), are_trials=True)
+    return MarkerList(read_marker_file(events, None, entry.source.how.marker_column), True)

@@ -10,12 +10,15 @@ from fuzzyemo.common.errors import FuzzyEmoError, note
 from fuzzyemo.common.names import counted, fold, listing, suggestion
 from fuzzyemo.io.recordings.stretch import Stretch
 from fuzzyemo.io.signals import Trial
-from fuzzyemo.io.studies.marker_names import bare_letters
+from fuzzyemo.io.studies.account import Account
 from fuzzyemo.io.studies.sources import Source
 from fuzzyemo.io.tables.numbers import decimal_mark, to_numbers
+from fuzzyemo.io.tables.spelling import look_alike
 
 # Seconds. Markers come a screen refresh early or late, which is no overlap worth telling.
 _SLIGHT = 0.05
+# So few trials may well be one of each class.
+_FEW_TRIALS = 6
 
 
 @dataclass(frozen=True)
@@ -40,20 +43,31 @@ class Entry:
     def end(self) -> float:
         return self.source.stretch.end or math.inf
 
+    @property
+    def unit(self) -> str:
+        """What the account of the study counts it as."""
+        return "recording" if self.row is None else "row"
+
+    def within(self, start: float, end: float) -> "Entry":
+        stretch = Stretch(start, None if math.isinf(end) else end)
+        return replace(self, source=replace(self.source, stretch=stretch))
+
     def __str__(self) -> str:
         if self.row is not None:
             return f"row {self.row}"
         return f"{listing([self.label])} at {self.start:g} s of {self.source.file.name}"
 
 
-def make_trials(entries: Sequence[Entry], baseline: str | None, *, numeric: bool) -> list[Trial]:
+def make_trials(
+    entries: Sequence[Entry], baseline: str | None, account: Account, *, numeric: bool
+) -> list[Trial]:
     """The scored trials, each with the baselines of its person."""
     entries = _apart_from_baselines(_marked(entries, baseline))
     scored = [entry for entry in entries if not entry.is_baseline]
     if not scored:
         raise FuzzyEmoError("every trial is a baseline, so none is left to score. Add the others.")
     _note_overlaps(scored)
-    _note_spellings(scored)
+    _note_labels(scored, numeric=numeric)
     rests = [entry for entry in entries if entry.is_baseline]
     names = iter(_names([*scored, *rests]))
     labels: Sequence[str | float] = _ratings(scored) if numeric else [e.label for e in scored]
@@ -64,8 +78,7 @@ def make_trials(entries: Sequence[Entry], baseline: str | None, *, numeric: bool
     own: dict[str, tuple[Trial, ...]] = defaultdict(tuple)
     for entry in rests:
         own[entry.subject] += (entry.source.trial(entry.subject, next(names), entry.label),)
-    if rests:
-        note(f"Set aside as baselines, and not scored: {counted(len(rests), 'trial')}.")
+        account.leave_out("trial", "set aside as a baseline, and not scored", entry.label)
     return [replace(trial, baselines=own[trial.subject]) for trial in trials]
 
 
@@ -96,7 +109,7 @@ def _overlaps(entries: Sequence[Entry], least: float) -> Iterator[tuple[Entry, E
 
 
 def _apart_from_baselines(entries: list[Entry]) -> list[Entry]:
-    """A stretch that serves as a baseline is never also scored, so the baseline gives way."""
+    """Shorten the baselines that overlap a trial, so that no signal is both rest and scored."""
     rests = {id(entry): (entry.start, entry.end) for entry in entries if entry.is_baseline}
     for first, second in _overlaps(entries, 1e-9) if rests else ():
         if first.is_baseline == second.is_baseline:
@@ -114,12 +127,7 @@ def _apart_from_baselines(entries: list[Entry]) -> list[Entry]:
         if min(first.end, second.end) - second.start > _SLIGHT:
             note("Baselines that overlap a trial are cut short, so that no part is also scored.")
         rests[id(rest)] = (start, end)
-    return [_within(e, *rests[id(e)]) if e.is_baseline else e for e in entries]
-
-
-def _within(entry: Entry, start: float, end: float) -> Entry:
-    stretch = Stretch(start, None if math.isinf(end) else end)
-    return replace(entry, source=replace(entry.source, stretch=stretch))
+    return [e.within(*rests[id(e)]) if e.is_baseline else e for e in entries]
 
 
 def _note_overlaps(entries: Sequence[Entry]) -> None:
@@ -139,11 +147,15 @@ def _note_overlaps(entries: Sequence[Entry]) -> None:
             note(f"Trials overlap: {_sharing(*pairs[0])}, {problem}.{more}")
 
 
-def _note_spellings(entries: Sequence[Entry]) -> None:
-    first: dict[str, str] = {}
-    for label in dict.fromkeys(entry.label for entry in entries):
-        if (other := first.setdefault(bare_letters(label), label)) != label:
-            note(f"The labels {listing([other, label])} are two classes. Spell them alike if not.")
+def _note_labels(entries: Sequence[Entry], *, numeric: bool) -> None:
+    labels = dict.fromkeys(entry.label for entry in entries)
+    if alike := look_alike(labels):
+        note(f"The labels {listing(alike)} are two classes. If they are one, spell them alike.")
+    if len(labels) == len(entries) > _FEW_TRIALS and not numeric:
+        note(
+            f"Every trial has a label of its own ({listing(labels, 4)}), so there is no class to "
+            "learn. Choose the labels with `markers` or `label`, or keep ratings with `numeric`."
+        )
 
 
 def _sharing(first: Entry, second: Entry) -> str:

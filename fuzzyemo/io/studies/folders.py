@@ -11,7 +11,7 @@ from fuzzyemo.common.names import listing
 from fuzzyemo.io.corpora.shared import entries
 from fuzzyemo.io.recordings.formats import is_recording, main_file
 from fuzzyemo.io.recordings.marker_files import MARKER_FILE, marker_file_beside
-from fuzzyemo.io.recordings.text_columns import names_electrodes
+from fuzzyemo.io.recordings.text_columns import holds_signals
 from fuzzyemo.io.studies.entries import Entry
 from fuzzyemo.io.studies.sources import Source
 
@@ -62,7 +62,7 @@ def with_marker_file(entry: Entry) -> Entry:
 
 
 def _is_text_signal(path: Path) -> bool:
-    return names_electrodes(path, or_nothing=marker_file_beside(path) is not None)
+    return holds_signals(path, has_markers=marker_file_beside(path) is not None)
 
 
 def _person(file: Path, root: Path) -> str:

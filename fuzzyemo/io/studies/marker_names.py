@@ -1,41 +1,55 @@
 """Matching the names that a user gives to the markers of a recording."""
 
 import re
-import unicodedata
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
+from typing import NamedTuple
+
+from fuzzyemo.io.recordings.markers import Marker
+
+# BrainVision writes the trigger code 7 as `Stimulus/S  7`: one name, not two parts.
+_BRAINVISION = re.compile(r"(?:stimulus/s(\d+)|(?:stimulus|response|comment)/.*)")
 
 
-def match_names(wanted: Collection[str], names: Collection[str]) -> dict[str, str]:
-    """For each of a recording's marker names, the wanted name that stands for it, if one does.
+class Match(NamedTuple):
+    """The name that the user gave, and the marker's name or the part of it that this matched."""
 
-    A name that the recording has stands for itself alone. Any other matches whatever the spaces
-    and letter case, with `*` for any text, the whole name or a part of it between slashes.
+    wanted: str
+    text: str
+
+
+def match_names(wanted: Collection[str], markers: Iterable[Marker]) -> dict[str, Match]:
+    """The match for each marker name that one of the wanted names stands for.
+
+    A name that the recording has stands for itself alone. Any other matches, whatever the spaces
+    and letter case and with `*` for any text, a whole name or a part of it between slashes. The
+    marker's stream and a slash may stand in front.
     """
-    wishes = [" ".join(wish.split()) for wish in wanted]
-    originals = dict(zip(wishes, wanted, strict=True))
+    streams = {marker.name: marker.stream for marker in markers if marker.name}
+    exact = {" ".join(each.split()): each for each in wanted}
     # A pattern with fewer letters is the more general, and so comes last.
-    loose = sorted((w for w in wishes if w not in names), key=lambda w: ("*" in w, -len(w)))
-    patterns = {w: re.compile(".*".join(map(re.escape, _tight(w).split("*")))) for w in loose}
-    matches = {}
-    for name in names:
-        spellings = _spellings(name)
-        fitting = (w for w, pattern in patterns.items() if any(map(pattern.fullmatch, spellings)))
-        if (wish := name if name in originals else next(fitting, None)) is not None:
-            matches[name] = originals[wish]
+    loose = sorted((w for w in exact if w not in streams), key=lambda w: ("*" in w, -len(w)))
+    patterns = {
+        exact[w]: re.compile(".*".join(map(re.escape, _tight(w).split("*")))) for w in loose
+    }
+    matches = {name: Match(exact[name], name) for name in streams if name in exact}
+    for wish, pattern in patterns.items():
+        for name, stream in streams.items():
+            for spelling, text in _spellings(name, stream, wish):
+                if pattern.fullmatch(_tight(spelling)):
+                    matches.setdefault(name, Match(wish, text))
     return matches
-
-
-def bare_letters(name: str) -> str:
-    """What two spellings of one word share: `sad` for `SAD` and for `sad.`."""
-    return "".join(unicodedata.normalize("NFKC", name).casefold().split()).rstrip(".")
 
 
 def _tight(name: str) -> str:
     return "".join(name.casefold().split())
 
 
-def _spellings(name: str) -> list[str]:
-    whole = _tight(name)
-    # BrainVision writes the trigger code 7 as `Stimulus/S  7`.
-    code = re.findall(r"^stimulus/s(\d+)$", whole)
-    return [whole, *whole.split("/"), *code]
+def _spellings(name: str, stream: str, wish: str) -> list[tuple[str, str]]:
+    """The ways to name a marker, each with the label that it then gets."""
+    bare = name.removeprefix(f"{stream}/") if stream else name
+    own = [bare, *bare.split("/")]
+    if brainvision := _BRAINVISION.fullmatch(_tight(name)):
+        return [(each, name) for each in (*own, *filter(None, brainvision.groups()))]
+    if stream and "/" in wish:
+        own += [f"{stream}/{each}" for each in own]
+    return [(each, name if "*" in wish and each == bare else each) for each in own]

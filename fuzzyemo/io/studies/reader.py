@@ -8,16 +8,17 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from fuzzyemo.common.errors import FuzzyEmoError, located
+from fuzzyemo.common.errors import FuzzyEmoError, located, note
 from fuzzyemo.common.files import StrPath
 from fuzzyemo.io.corpora import read_corpus
 from fuzzyemo.io.eye.columns import EyeColumns, named_columns
 from fuzzyemo.io.opening import os_errors
 from fuzzyemo.io.recordings.formats import Reading, is_recording, may_hold_epochs
 from fuzzyemo.io.recordings.marker_files import marker_file_beside
-from fuzzyemo.io.recordings.stretch import WHOLE, Stretch
-from fuzzyemo.io.recordings.text_columns import names_electrodes
+from fuzzyemo.io.recordings.stretch import WHOLE
+from fuzzyemo.io.recordings.text_columns import holds_signals
 from fuzzyemo.io.signals import Trial
+from fuzzyemo.io.studies.account import Account, LeftOutWarning, Trials
 from fuzzyemo.io.studies.bids import is_bids, read_bids
 from fuzzyemo.io.studies.cutting import Cutting, cut_recordings
 from fuzzyemo.io.studies.entries import Entry, make_trials
@@ -41,6 +42,8 @@ class _Request:
     label: str | None
     baseline: str | None
     tasks: Sequence[str]
+    numeric: bool
+    account: Account
 
     @property
     def by_markers(self) -> bool:
@@ -74,10 +77,11 @@ def read_study(
         path: A study file, or its folder; a recording with markers or epochs, a list of these,
             or their folder; an EEG-BIDS root; or SEED-IV, MAHNOB-HCI, DEAP or DREAMER.
         label: What gives the labels: a column of the study file, of the marker file or of BIDS's
-            events, or a corpus's rating. In BIDS also "task", "session" or a column of
-            participants.tsv.
+            events, or a corpus's rating. In BIDS also "task", "session", "acq", "run" or a column
+            of participants.tsv.
         markers: The label that each marker starts, as in `{"S 1": "sad", 2: "happy"}`, or a list
-            of markers whose names are the labels. A `*` in a name stands for any text.
+            of markers whose names are the labels. A `*` in a name stands for any text, and
+            `"stim/1"` is the code 1 of the XDF stream `stim`.
         duration: A trial lasts this many seconds.
         end_marker: A trial ends at this marker, or at any of these.
         until_next: A trial ends at the next marker of any name, or at the end of the recording.
@@ -115,28 +119,45 @@ def read_study(
     template = Source(paths[0], how=Reading(rate, stream, listed), eye_columns=columns or None)
     cutting = Cutting(_labels(markers), duration, _names(end_marker), until_next, delay)
     rest = None if baseline is None else code_name(baseline)
-    request = _Request(template, cutting, label, rest, _names(task))
+    request = _Request(template, cutting, label, rest, _names(task), numeric, Account())
     with os_errors():
         if len(paths) > 1:
-            return make_trials(_recordings(paths, request), rest, numeric=numeric)
-        return _read(paths[0], request, numeric=numeric)
+            trials = _trials(_recordings(paths, request), request)
+        else:
+            trials = _read(paths[0], request)
+    if request.account.is_surprising:
+        note(request.account.summary(len(trials)), LeftOutWarning)
+    return Trials(trials, request.account)
 
 
-def _read(place: Path, request: _Request, *, numeric: bool) -> list[Trial]:
+def _read(place: Path, request: _Request) -> list[Trial]:
     with located(place), os_errors():
         if (place / "study.csv").is_file():
             place /= "study.csv"
-        elif (trials := _corpus(place, request, numeric=numeric)) is not None:
+        elif (trials := _corpus(place, request)) is not None:
+            request.account.given["trial"] = len(trials)
             return trials
         is_signal = _is_signal(place, request)
     with located(whole_path(place) if is_signal else place), os_errors():
         if is_bids(place):
-            entries = _bids(place, request)
+            entries = read_bids(
+                place,
+                request.template,
+                request.cutting,
+                request.account,
+                tasks=request.tasks,
+                label=request.label,
+                baseline=request.baseline,
+            )
         elif is_signal or place.is_dir():
             entries = _recordings([place], request)
         else:
             entries = _study_file(place, request)
-        return make_trials(entries, request.baseline, numeric=numeric)
+        return _trials(entries, request)
+
+
+def _trials(entries: Sequence[Entry], request: _Request) -> list[Trial]:
+    return make_trials(entries, request.baseline, request.account, numeric=request.numeric)
 
 
 def _names(given: object) -> tuple[str, ...]:
@@ -150,12 +171,12 @@ def _labels(markers: Any) -> dict[str, str | None]:
     return {code_name(k): None if v is None else code_name(v) for k, v in markers.items()}
 
 
-def _corpus(place: Path, request: _Request, *, numeric: bool) -> list[Trial] | None:
+def _corpus(place: Path, request: _Request) -> list[Trial] | None:
     if request.by_markers or request.tasks or is_bids(place):
         return None
     if place.is_dir() and (is_recording(place) or any(map(may_hold_epochs, place.iterdir()))):
         return None
-    trials = read_corpus(place, request.label, numeric=numeric)
+    trials = read_corpus(place, request.label, numeric=request.numeric)
     if trials is not None and request.cutting.is_asked:
         raise FuzzyEmoError("a corpus has its own trials. Leave out `duration` and `delay`.")
     if trials is not None and request.baseline is not None:
@@ -169,20 +190,7 @@ def _is_signal(path: Path, request: _Request) -> bool:
     if is_recording(path) or path.suffix.lower() == ".mat":
         return True
     has_markers = request.template.how.marker_file or marker_file_beside(path)
-    return names_electrodes(path, or_nothing=bool(has_markers))
-
-
-def _bids(root: Path, request: _Request) -> list[Entry]:
-    if request.template.how.marker_file:
-        raise FuzzyEmoError("BIDS has its markers in events.tsv. Leave out `marker_file`.")
-    return read_bids(
-        root,
-        request.template,
-        request.cutting,
-        tasks=request.tasks,
-        label=request.label,
-        baseline=request.baseline,
-    )
+    return holds_signals(path, has_markers=bool(has_markers), is_named=True)
 
 
 def _files(path: Path, request: _Request) -> list[Path]:
@@ -208,17 +216,24 @@ def _recordings(paths: Sequence[Path], request: _Request) -> list[Entry]:
             "`label` names a column of a study file or of a marker file, and there is neither. "
             "Say which marker starts which label with `markers`."
         )
-    return cut_recordings(recordings, request.cutting)
+    request.account.given["recording"] += len(recordings)
+    return cut_recordings(recordings, request.cutting, request.account)
 
 
 def _study_file(path: Path, request: _Request) -> list[Entry]:
     _refuse_tasks(request)
     if not request.by_markers:
-        rows = read_study_file(path, request.template, request.label, request.baseline)
-        return [_trimmed(trial, request.cutting) for row in rows for trial in _epochs(row)]
-    rows = read_study_file(path, _naming_markers(request), by_markers=True)
+        rows = read_study_file(
+            path, request.template, request.account, request.label, request.baseline
+        )
+        return [
+            _trimmed(trial, request.cutting)
+            for row in rows
+            for trial in _epochs(row, request.account)
+        ]
+    rows = read_study_file(path, _naming_markers(request), request.account, by_markers=True)
     recordings = [with_marker_file(row) for row in rows if not row.is_baseline]
-    cut = cut_recordings(recordings, request.cutting) if recordings else []
+    cut = cut_recordings(recordings, request.cutting, request.account) if recordings else []
     return cut + [row for row in rows if row.is_baseline]
 
 
@@ -240,17 +255,17 @@ def _trimmed(row: Entry, cutting: Cutting) -> Entry:
     start = max(row.start + cutting.delay, 0.0)
     end = min(row.end, start + (cutting.duration or math.inf))
     with located(row):
-        stretch = Stretch(start, None if math.isinf(end) else end)
-        return replace(row, source=replace(row.source, stretch=stretch))
+        return row.within(start, end)
 
 
-def _epochs(row: Entry) -> list[Entry]:
+def _epochs(row: Entry, account: Account) -> list[Entry]:
     """A row that names a whole epoched file stands for each of its epochs."""
     if row.source.stretch != WHOLE or not may_hold_epochs(row.source.file):
         return [row]
     try:
         # What is wrong with the file is told when it is loaded.
         with warnings.catch_warnings(action="ignore"):
-            return cut_recordings([row], Cutting({})) if row.source.open().epoched else [row]
+            is_epoched = row.source.open().epoched
     except FuzzyEmoError:
         return [row]
+    return cut_recordings([row], Cutting({}), account) if is_epoched else [row]

@@ -76,7 +76,7 @@ class Source:
         return Trial(subject, name, label, tuple(dict.fromkeys(files)), key, self, rating)
 
     def _eye(self, opened: Opened) -> EyeData | None:
-        if self.eye is not None:
+        if self.eye not in (None, self.file):
             return _read_eye_once(self.eye, columns=self.eye_columns)
         with located(self.file):
             return opened.eye(self.eye_columns) if opened.eye else None

@@ -6,9 +6,10 @@ from dataclasses import replace
 from pathlib import Path
 
 from fuzzyemo.common.errors import FuzzyEmoError, located, note
-from fuzzyemo.common.names import counted, find, fold, listing, nearest
+from fuzzyemo.common.names import find, fold, listing, nearest
 from fuzzyemo.io.recordings.formats import Reading
 from fuzzyemo.io.recordings.stretch import Stretch
+from fuzzyemo.io.studies.account import Account
 from fuzzyemo.io.studies.entries import Entry
 from fuzzyemo.io.studies.sources import Source
 from fuzzyemo.io.study_tables import find_heading, plain, read_cells, read_numbers
@@ -38,6 +39,7 @@ _YES, _NO = ("1", "1.0", "yes", "y", "true", "x"), ("0", "0.0", "no", "n", "fals
 def read_study_file(
     path: Path,
     template: Source,
+    account: Account,
     label: str | None = None,
     baseline: str | None = None,
     *,
@@ -53,6 +55,7 @@ def read_study_file(
     columns["subject"] = _one_spelling(columns["subject"])
     numbers = read_numbers(table, [headings[n] for n in _NUMERIC if n in headings], path)
     entries = []
+    account.given["row"] += len(columns["file"])
     for at in range(len(columns["file"])):
         words = {name: cells[at] for name, cells in columns.items()}
         is_labelled = fold(words.get("label", "")) not in MISSING
@@ -61,10 +64,10 @@ def read_study_file(
             values = {name: value for name, value in cells.items() if value is not None}
             with located(f"{path}, row {at + 1}"):
                 entries.append(_parse_row(at + 1, words, values, path, template))
+        else:
+            account.leave_out("row", "with no label", words["file"])
     if not entries:
         raise FuzzyEmoError("no row has a label. Give each trial one.")
-    if unlabelled := len(columns["file"]) - len(entries):
-        note(f"{path}: left out {counted(unlabelled, 'row')} with no label.")
     open_rows = [e.row for e in entries if e.source.stretch.start is None and e.source.stretch.end]
     if open_rows and "start" in headings:
         note(f"{path}, row {open_rows[0]}: it has no start, so it starts with the recording.")
@@ -90,7 +93,7 @@ def _find_columns(
 
 
 def _fits(name: str, heading: str, cells: Sequence[str]) -> bool:
-    """A column that holds something else, such as a time of day, is the user's own."""
+    """Whether the cells suit the heading. A `start_time` of 9:30 is not a time in the file."""
     if name == "baseline":
         return all(fold(cell) in (*_YES, *_NO) for cell in cells)
     return name not in _NUMERIC or plain(heading) == name or any(map(is_number, cells))

@@ -8,26 +8,28 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from fuzzyemo.common.arrays import Bools
-from fuzzyemo.common.errors import FuzzyEmoError, argument, note
+from fuzzyemo.common.arrays import Array, Bools
+from fuzzyemo.common.errors import FuzzyEmoError, argument
 from fuzzyemo.common.names import counted, listing
 from fuzzyemo.io.tables.measures import find_measures
+from fuzzyemo.io.tables.notes import ColumnNotes
 from fuzzyemo.io.tables.numbers import FEW_CODES, Numerals, matches, plain_numbers
 from fuzzyemo.io.tables.options import ReadOptions
 from fuzzyemo.io.tables.raw_table import Cells, Kind, RawTable, is_text
 from fuzzyemo.io.tables.spelling import PLACEHOLDERS
-from fuzzyemo.io.tables.words import Say, Words
+from fuzzyemo.io.tables.words import Words
 
 _FEW_STRAYS = 0.2
 _EVIDENCE_ROWS = 2_000
+_BOUND = r"^(?:[<>]=?|=[<>]|[≤≥＜＞]) *([-+−]?[.,]?[0-9])"
 _FRACTION = "[.,][0-9]*[1-9]"
 
 
 class ColumnReader:
     """Reads the columns of one table, where a doubt in one may be settled by the others."""
 
-    def __init__(self, raw: RawTable, options: ReadOptions) -> None:
-        self._options = options
+    def __init__(self, raw: RawTable, options: ReadOptions, notes: ColumnNotes) -> None:
+        self._options, self._notes = options, notes
         self._delimiter = raw.delimiter
         self._markers_read = raw.markers
         texts = [c for at, c in enumerate(raw.columns) if is_text(c) and self._may_count(raw, at)]
@@ -36,60 +38,87 @@ class ColumnReader:
 
     def read(self, name: str, cells: Cells, kind: Kind) -> "pd.Series[Any]":
         """One column. If it is not needed, it raises no error and no note."""
-        needed = self._options.is_needed(name)
         try:
-            column = self._read(name, cells, kind, note if needed else _say_nothing)
+            column = self._read(name, cells, kind)
         except FuzzyEmoError:
-            if needed:
+            if self._options.is_needed(name):
                 raise
-            return Words(name, cells, _say_nothing).as_text()
+            return Words(name, cells, self._notes).as_text()
         if self._missing_numbers and column.dtype.kind in "iuf":
             return column.mask(column.isin(self._missing_numbers))
         return column
 
-    def _read(self, name: str, cells: Cells, kind: Kind, say: Say) -> "pd.Series[Any]":
+    def _read(self, name: str, cells: Cells, kind: Kind) -> "pd.Series[Any]":
         if not is_text(cells):
             return _as_stored(cells)
         if kind in (Kind.UNKNOWN, Kind.NUMBERS):
-            if (plain := plain_numbers(cells)) is not None:
-                return pd.Series(plain, copy=False)
-            numerals = Numerals(cells, are_amounts=kind is Kind.NUMBERS)
-            if (measured := self._read_measures(name, numerals, say)) is not None:
-                return measured
-            if kind is Kind.NUMBERS or _holds_numbers(name, numerals, say):
-                _report_strays(name, numerals, say)
-                return pd.Series(numerals.values(self._decimal(name, numerals, say)), copy=False)
-        words = Words(name, cells, say)
+            numbers = plain_numbers(cells)
+            numbers = (
+                self._numbers(name, cells, kind is Kind.NUMBERS) if numbers is None else numbers
+            )
+            if numbers is not None:
+                return pd.Series(numbers, copy=False)
+        words = Words(name, cells, self._notes)
         if kind is Kind.UNKNOWN:
             words.drop_markers(lambda: self._markers_among_numbers)
         if kind is not Kind.VERBATIM:
             words.merge_spellings()
         return words.as_inferred() if kind is Kind.UNKNOWN else words.as_text()
 
-    def _read_measures(self, name: str, written: Numerals, say: Say) -> "pd.Series[Any] | None":
-        """The numbers without their currency or unit. A few doses or terms stay categories."""
-        measures = find_measures(written.cells)
-        if measures is None:
+    def _numbers(self, name: str, written: Cells, is_known: bool) -> Array | None:
+        """The numbers without their bounds' signs, currency or unit; None for categories."""
+        cells, bounds = _without_bounds(written, is_known)
+        numerals, usual_mark = Numerals(cells, are_amounts=is_known), None
+        as_text = f"To keep it as written, pass {argument('text', [name])}."
+        measures = find_measures(cells)
+        if measures and measures.cells is None:
+            mixed = f" mixes the units {listing(measures.units)}, so those cells are not numbers."
+            self._notes.add("units", name, f"{mixed} Convert them to one unit.")
+        elif measures:
+            bare = Numerals(measures.cells, are_amounts=True)
+            # A few doses or terms, such as 5 mg and 10 mg, stay categories.
+            if is_known or not (_are_codes(bare) or _words_among(bare).any()):
+                numerals, usual_mark = bare, measures.decimal
+                if not is_known:
+                    unit = measures.units[0]
+                    self._notes.add("unit", name, f" was read as numbers, in {unit}. {as_text}")
+        if not numerals.are_amounts and (words := _words_among(numerals)).any():
+            distinct = Numerals(pc.unique(numerals.cells)).numbers.sum()
+            if distinct > FEW_CODES or (distinct and numerals.numbers.sum() >= words.sum()):
+                self._notes.add(
+                    "mixed",
+                    name,
+                    " was read as categories, as it mixes numbers with "
+                    f"{_cells_named(written, words)}. To read the words as missing, pass "
+                    f"{argument('numeric', [name])}.",
+                )
             return None
-        if measures.cells is None:
-            say(
-                f"Column {name!r} mixes the units {listing(measures.units)}, so those cells are "
-                "not numbers. Convert them to one unit."
+        self._report_strays(name, written, numerals)
+        if (bounds := bounds & numerals.numbers).any():
+            self._notes.add(
+                "bounds",
+                name,
+                f" has {counted(int(bounds.sum()), 'bound')}, each read as its number: "
+                f"{_cells_named(written, bounds, 2)}. {as_text}",
             )
-            return None
-        numerals = Numerals(measures.cells, are_amounts=True)
-        if not written.are_amounts:
-            if _are_codes(numerals) or not _holds_numbers(name, numerals, _say_nothing):
-                return None
-            say(
-                f"Column {name!r} was read as numbers, in {measures.units[0]}. "
-                f"To keep it as written, pass {argument('text', [name])}."
-            )
-        _report_strays(name, numerals, say)
-        decimal = self._decimal(name, numerals, say, measures.decimal)
-        return pd.Series(numerals.values(decimal), copy=False)
+        return numerals.values(self._decimal(name, numerals, usual_mark))
 
-    def _decimal(self, name: str, numerals: Numerals, say: Say, usual: str | None = None) -> str:
+    def _report_strays(self, name: str, written: Cells, numerals: Numerals) -> None:
+        strays, named = int(numerals.strays.sum()), _cells_named(written, numerals.strays)
+        if strays > numerals.numbers.sum():
+            raise FuzzyEmoError(
+                f"column {name!r} must hold numbers, but has {named}. Correct the cells, or name a "
+                "word that means missing with `missing`."
+            )
+        if strays:
+            self._notes.add(
+                "strays",
+                name,
+                f" holds numbers, so {counted(strays, 'other cell')} became missing: {named}. "
+                f"Correct the file, or pass {argument('text', [name])} to read categories.",
+            )
+
+    def _decimal(self, name: str, numerals: Numerals, usual: str | None) -> str:
         """The mark for cells such as 1,234: as told, or as in the column, table or currency."""
         if self._options.decimal or not numerals.doubtful.any():
             return self._options.decimal or "."
@@ -99,14 +128,16 @@ class ColumnReader:
         commas = numerals.doubtful & matches(numerals.cells, "[,，]")
         row = int(np.argmax(commas if commas.any() else numerals.doubtful))
         cell = numerals.cells[row].as_py()
-        doubt = f"{name!r}, row {row + 1}: the mark in {cell!r} may be decimal or thousands."
+        doubt = f", row {row + 1}: the mark in {cell!r} may be decimal or thousands."
         if commas.any():
             raise FuzzyEmoError(
-                f"column {doubt} Pass `decimal=','` for a decimal comma, or `decimal='.'` if "
-                "commas separate thousands."
+                f"column {name!r}{doubt} Pass `decimal=','` for a decimal comma, or "
+                "`decimal='.'` if commas separate thousands."
             )
         if self._delimiter == ";" or marks:
-            say(f"Column {doubt} It was read as decimal; for thousands, pass `decimal=','`.")
+            self._notes.add(
+                "mark", name, f"{doubt} It was read as decimal; for thousands, pass `decimal=','`."
+            )
         return "."
 
     def _may_count(self, raw: RawTable, at: int) -> bool:
@@ -135,8 +166,13 @@ class ColumnReader:
         return found | self._markers_read
 
 
-def _say_nothing(_: str) -> None:
-    """Stands in for `note` on a column that nobody will use."""
+def _without_bounds(cells: Cells, is_known: bool) -> tuple[Cells, Bools]:
+    """The cells with `<0.5` as `0.5`, and which were bounds. Among codes, `>3` is one more."""
+    bounds = matches(cells, _BOUND)
+    if bounds.any() and not is_known:
+        others = Numerals(_without_unit(cells.filter(pa.array(~bounds))))
+        bounds &= bool(others.numbers.any()) and not _are_codes(others)
+    return pc.replace_substring_regex(cells, _BOUND, r"\1") if bounds.any() else cells, bounds
 
 
 def _without_unit(cells: Cells) -> Cells:
@@ -160,50 +196,25 @@ def _as_stored(cells: Cells) -> "pd.Series[Any]":
     return pd.Series(cells.to_pandas())
 
 
-def _holds_numbers(name: str, numerals: Numerals, say: Say) -> bool:
-    """Whether a column is numbers with at most a few words, rather than categories."""
-    values = Numerals(pc.unique(numerals.cells))
+def _words_among(numerals: Numerals) -> Bools:
+    """The cells that make a column one of categories; none if it is numbers with a few words."""
+    values, everywhere = Numerals(pc.unique(numerals.cells)), np.ones(len(numerals.cells), bool)
     if not (values.strays | _is_in(values.cells, PLACEHOLDERS)).any():
-        return True
+        return ~everywhere
     if not values.numbers.any():
-        return False
-    count, words = int(numerals.numbers.sum()), numerals.strays
+        return everywhere
+    words = numerals.strays
+    if _are_codes(numerals):
+        return words | _is_in(numerals.cells, {"none"})
     distinct = values.cells.filter(pa.array(values.numbers))
-    codes = len(distinct) <= FEW_CODES and not matches(distinct, _FRACTION).any()
-    if codes and 2 * len(distinct) <= count:
-        words = words | _is_in(numerals.cells, {"none"})
-        holds = not words.any()
-    else:
-        kinds = len(pc.unique(numerals.cells.filter(pa.array(words))))
-        share = words.sum() / (count + words.sum())
-        holds = bool(share <= _FEW_STRAYS or (not codes and share <= 0.5 and kinds <= 3))
-    if not holds and (count >= words.sum() or len(distinct) > FEW_CODES):
-        say(
-            f"Column {name!r} was read as categories, as it mixes numbers with "
-            f"{_cells_named(numerals.cells, words)}. To read the words as missing, pass "
-            f"{argument('numeric', [name])}."
-        )
-    return holds
+    is_varied = len(distinct) > FEW_CODES or matches(distinct, _FRACTION).any()
+    share = words.sum() / (numerals.numbers.sum() + words.sum())
+    is_few = share <= _FEW_STRAYS or (is_varied and share <= 0.5 and values.strays.sum() <= 3)
+    return words & (not is_few)
 
 
 def _is_in(cells: Cells, texts: frozenset[str] | set[str]) -> Bools:
     return np.asarray(pc.is_in(pc.ascii_lower(cells), pa.array(sorted(texts))), dtype=bool)
-
-
-def _report_strays(name: str, numerals: Numerals, say: Say) -> None:
-    strays = int(numerals.strays.sum())
-    if not strays:
-        return
-    named = _cells_named(numerals.cells, numerals.strays)
-    if strays > numerals.numbers.sum():
-        raise FuzzyEmoError(
-            f"column {name!r} must hold numbers, but has {named}. Correct the cells, or name a "
-            "word that means missing with `missing`."
-        )
-    say(
-        f"Column {name!r} holds numbers, so {counted(strays, 'other cell')} became missing: "
-        f"{named}. Correct the file, or pass {argument('text', [name])} to read categories."
-    )
 
 
 def _cells_named(cells: Cells, chosen: Bools, most: int = 5) -> str:

@@ -15,6 +15,7 @@ from fuzzyemo.common.cells import restore
 from fuzzyemo.common.errors import FuzzyEmoError, note
 from fuzzyemo.common.names import counted, fold
 from fuzzyemo.io.tables.columns import ColumnReader
+from fuzzyemo.io.tables.notes import ColumnNotes
 from fuzzyemo.io.tables.numbers import matches
 from fuzzyemo.io.tables.options import ReadOptions
 from fuzzyemo.io.tables.raw_table import Cells, Kind, RawTable, is_text
@@ -37,7 +38,8 @@ def to_frame(raw: RawTable, options: ReadOptions) -> pd.DataFrame:
         _spell_out_ticks(raw, options)
     if not raw.columns or not len(raw.columns[0]):
         raise FuzzyEmoError("has column names but no rows. Check that it was saved in full.")
-    reader = ColumnReader(raw, options)
+    notes = ColumnNotes(options)
+    reader = ColumnReader(raw, options, notes)
     windows = set(KEY_COLUMNS) <= set(map(fold, names))
     columns: dict[str, pd.Series[Any]] = {}
     for at, name in _distinct_names(raw, options).items():
@@ -46,6 +48,7 @@ def to_frame(raw: RawTable, options: ReadOptions) -> pd.DataFrame:
         columns[name] = reader.read(name, cells, kind)
         if at in raw.orders and not options.is_text(name) and kind is Kind.VERBATIM:
             columns[name] = _in_order(columns[name], raw.orders[at], options)
+    notes.tell()
     frame = pd.DataFrame(_without_index(columns, options), copy=False)
     frame.attrs.update(raw.attrs)
     return frame

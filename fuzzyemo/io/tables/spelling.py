@@ -1,6 +1,8 @@
 """How people write numbers, dates and missing values."""
 
 import re
+import unicodedata
+from collections.abc import Iterable
 
 import numpy as np
 
@@ -57,3 +59,15 @@ def code_name(code: object) -> str:
     """A code as text: `5`, whether it was stored as 5 or as 5.0."""
     is_whole = isinstance(code, float | np.floating) and float(code).is_integer()
     return f"{code:.0f}" if is_whole else str(code)
+
+
+def bare_letters(name: str) -> str:
+    """What two spellings of one word share: `sad` for `SAD` and for `sad.`."""
+    return "".join(unicodedata.normalize("NFKC", name).casefold().split()).rstrip(".")
+
+
+def look_alike(names: Iterable[str]) -> tuple[str, str] | None:
+    """The first two names that are spellings of one word, if there are any."""
+    first: dict[str, str] = {}
+    pairs = ((first.setdefault(bare_letters(name), name), name) for name in names)
+    return next((pair for pair in pairs if pair[0] != pair[1]), None)

@@ -10,10 +10,11 @@ from typing import Any
 import pandas as pd
 import pyarrow as pa
 
-from fuzzyemo.common.errors import argument, note
+from fuzzyemo.common.errors import argument
 from fuzzyemo.common.names import listing
 from fuzzyemo.io.opening import import_extra, parser_errors
 from fuzzyemo.io.tables import limits
+from fuzzyemo.io.tables.notes import ColumnNotes
 from fuzzyemo.io.tables.numbers import as_whole_numbers
 from fuzzyemo.io.tables.options import ReadOptions
 from fuzzyemo.io.tables.raw_table import Cells, Kind, RawTable, as_plain, is_text
@@ -37,10 +38,11 @@ def read_spss_or_stata(source: Content, options: ReadOptions) -> RawTable:
     """The columns, with labels in place of codes, and blanks for what is declared missing."""
     frame, about = _parse(source, options)
     raw = RawTable(list(frame.columns), [], typed_by_hand=False)
+    notes = ColumnNotes(options)
     for at, name in enumerate(raw.names):
         column, measure = frame[name], about.variable_measure.get(name)
         labels = _valid_labels(about, name)
-        if _shows_labels(column, labels, measure, options):
+        if _shows_labels(column, labels, measure, options, notes):
             codes = sorted({*labels, *column.dropna()} - {""})
             words = {code: labels.get(code) or code_name(code) for code in codes}
             column = column.map(words).astype(object)
@@ -49,6 +51,7 @@ def read_spss_or_stata(source: Content, options: ReadOptions) -> RawTable:
         raw.columns.append(cells := _cells(column))
         if is_text(cells):
             raw.kinds[at] = Kind.VERBATIM if labels else Kind.WORDS
+    notes.tell()
     return raw
 
 
@@ -93,9 +96,13 @@ def _valid_labels(about: Any, name: str) -> dict[Any, str]:
 
 
 def _shows_labels(
-    column: "pd.Series[Any]", labels: Mapping[Any, str], measure: str | None, options: ReadOptions
+    column: "pd.Series[Any]",
+    labels: Mapping[Any, str],
+    measure: str | None,
+    options: ReadOptions,
+    notes: ColumnNotes,
 ) -> bool:
-    """Not for a measurement with a label or two, such as an age with 99 for `refused`."""
+    """Whether to put labels in place of codes. An age with 99 for `refused` stays a number."""
     name = str(column.name)
     if not labels or options.is_numeric(name) or column.dtype.kind not in "iufO":
         return False
@@ -105,11 +112,13 @@ def _shows_labels(
     met = sorted(codes & set(labels))
     if len(met) == len(codes) or (measure == "nominal" and 2 * len(met) > len(codes)):
         return True
-    if met and options.is_needed(name):
-        note(
-            f"Column {name!r} was read as numbers, as only some have labels: "
+    if met:
+        notes.add(
+            "labels",
+            name,
+            f" was read as numbers, as only some have labels: "
             f"{listing((f'{code_name(code)} = {labels[code]}' for code in met), most=4)}. If a "
-            f"code means missing, say so, as in {argument('missing', [code_name(met[-1])])}."
+            f"code means missing, say so, as in {argument('missing', [code_name(met[-1])])}.",
         )
     return False
 

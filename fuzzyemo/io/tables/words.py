@@ -13,10 +13,9 @@ import pyarrow.compute as pc
 from fuzzyemo.common.cells import restore
 from fuzzyemo.common.errors import argument
 from fuzzyemo.common.names import counted, fold, listing
+from fuzzyemo.io.tables.notes import ColumnNotes
 from fuzzyemo.io.tables.raw_table import Cells
-from fuzzyemo.io.tables.spelling import DOUBTFUL, MISSING
-
-Say = Callable[[str], None]
+from fuzzyemo.io.tables.spelling import DOUBTFUL, MISSING, look_alike
 
 # Among such codes, NA is North America or negative affect.
 _CODE = re.compile("[A-Z]{2}")
@@ -28,9 +27,9 @@ _TRUTH = {"true": True, "false": False}
 class Words:
     """A column of text, worked on through its distinct values. None is missing."""
 
-    def __init__(self, name: str, cells: Cells, say: Say) -> None:
+    def __init__(self, name: str, cells: Cells, notes: ColumnNotes) -> None:
         distinct = pc.unique(cells)
-        self._name, self._say = name, say
+        self._name, self._notes = name, notes
         self._codes = np.asarray(pc.index_in(cells, distinct))
         self._counts = np.bincount(self._codes, minlength=len(distinct)).tolist()
         self._values: list[str | None] = [restore(text) or None for text in distinct.to_pylist()]
@@ -48,16 +47,20 @@ class Words:
             ):
                 markers.append(text)
                 continue
-            self._say(
-                f"Column {self._name!r}: {text!r} was kept as a value "
+            self._notes.add(
+                "kept",
+                self._name,
+                f": {text!r} was kept as a value "
                 f"({counted(counts[text], 'cell')}). If it means missing, pass "
-                f"{argument('missing', [text])}."
+                f"{argument('missing', [text])}.",
             )
         if worded := [text for text in markers if text != "?"]:
             cells = counted(sum(counts[text] for text in worded), "cell")
-            self._say(
-                f"Column {self._name!r}: {listing(worded)} was read as missing ({cells}). "
-                f"If it is a real value, pass {argument('text', [self._name])}."
+            self._notes.add(
+                "missing",
+                self._name,
+                f": {listing(worded)} was read as missing ({cells}). "
+                f"If it is a real value, pass {argument('text', [self._name])}.",
             )
         self._values = [None if text in markers else text for text in self._values]
 
@@ -70,25 +73,17 @@ class Words:
         changed = [text for text in spelling if spelling[text] != text]
         if changed and not self._is_truth(counts):
             more = f", and {len(changed) - 1:,} more likewise" if len(changed) > 1 else ""
-            self._say(
-                f"Column {self._name!r}: {listing(changed[:1])} was merged with "
+            self._notes.add(
+                "merged",
+                self._name,
+                f": {listing(changed[:1])} was merged with "
                 f"{listing([spelling[changed[0]]])}{more}, as they differ only in letter case or "
-                "spaces. To keep them apart, rename one."
+                "spaces. To keep them apart, rename one.",
             )
         self._values = [text and spelling[text] for text in self._values]
-        self._point_out_slips(list(usual.values()))
-
-    def _point_out_slips(self, texts: list[str]) -> None:
-        """Name, but do not merge, two values that differ by a full stop or full-width letters."""
-        first: dict[str, str] = {}
-        for text in texts:
-            bare = unicodedata.normalize("NFKC", text).casefold().rstrip(".")
-            if first.setdefault(bare, text) != text:
-                self._say(
-                    f"Column {self._name!r}: {listing([first[bare], text])} look alike but were "
-                    "kept apart. If they are one value, correct the file."
-                )
-                return
+        if alike := look_alike(usual.values()):
+            remark = "look alike but were kept apart. If they are one value, correct the file."
+            self._notes.add("alike", self._name, f": {listing(alike)} {remark}")
 
     def as_text(self) -> "pd.Series[Any]":
         values = [np.nan if text is None else text for text in self._values]
