@@ -19,13 +19,14 @@ from fuzzyemo.rules import Condition, RuleBase, Variable
 from fuzzyemo.rules.rule import Label, value_text
 from fuzzyemo.rules.rule_base import RulesLike, as_rule_base, output_of, require_peaks
 from fuzzyemo.rules.shapes import Corners, Shape, condition_shape
+from fuzzyemo.rules.text import choice_text
 
 # One entry of a SELECT list, as its lines. A line break inside a quoted name stays within a line.
 Item = list[str]
 
 
 def to_sql(rules: RulesLike, *, keep: str | Sequence[str] = ()) -> str:
-    """Write the rules as one SELECT over a table named `data`, for SQLite and DuckDB.
+    """Write the rules as one SELECT over a table named `data`, for SQLite, DuckDB or PostgreSQL.
 
     Args:
         rules: A rule base, a rule file's path, a shipped name or a fitted estimator.
@@ -61,14 +62,18 @@ class _Query:
         self.rules = rules
         names = Identifiers()
         self.firings = {rule.id: names.make(f"rule {rule.id}", "") for rule in rules.rules}
-        self.top, self.total = names.make("top vote", ""), names.make("total odds", "")
+        self.top, self.total = names.make("top vote", ""), names.make("total", "")
         self.votes = [names.make(f"vote {value_text(label)}", "") for label in rules.classes]
+        self.odds = [names.make(f"odds {value_text(label)}", "") for label in rules.classes]
         self.kept = {name: names.make(f"kept {name}", "") for name in kept}
         self.inputs = {
             each.name: identifier(names.make(each.name, "input")) for each in rules.used_variables
         }
         conditions = dict.fromkeys(each for rule in rules.rules for each in rule.conditions)
-        self.truths = {each: identifier(names.make(str(each), "input")) for each in conditions}
+        self.truths = {
+            each: identifier(names.make(f"{each.variable} is {choice_text(each)}", "input"))
+            for each in conditions
+        }
 
     def lines(self) -> Iterator[str]:
         steps, source, opening = self._steps(), "data", "WITH "
@@ -94,9 +99,14 @@ class _Query:
             votes = ([f"{self._sum(at)} AS {name}"] for at, name in enumerate(self.votes))
             steps["votes"] = [*kept, *votes]
             steps["leaders"] = [["*"], _named(_greatest(self.votes), self.top)]
-            odds = [self._odds(vote) for vote in self.votes]
-            total = [odds[0], *(f"  + {each}" for each in odds[1:])]
-            steps["totals"] = [["*"], _named(total, self.total)]
+            odds = (
+                [f"{self._odds(v)} AS {name}"]
+                for v, name in zip(self.votes, self.odds, strict=True)
+            )
+            steps["odds"] = [["*"], *odds]
+            steps["totals"] = [["*"], [f"{' + '.join(self.odds)} AS {self.total}"]]
+        elif self.rules.floor is not None:
+            steps["sums"] = [*kept, [f"{self._sum(0)} AS {self.total}"]]
         return {name: items for name, items in steps.items() if items}
 
     def _inputs(self) -> Iterator[Item]:
@@ -124,19 +134,25 @@ class _Query:
         return double(literal(self.rules.base_weights[output])) + "".join(steps)
 
     def _odds(self, vote: str) -> str:
-        """Taken relative to the top vote, the odds cannot overflow."""
+        """The odds against the top vote. They cannot overflow, and PostgreSQL refuses underflow."""
         gap, scale = f"{vote} - {self.top}", self.rules.probability_scale
-        return f"EXP({gap})" if scale == 1 else f"EXP({literal(scale)} * ({gap}))"
+        gap = gap if scale == 1 else f"{literal(scale)} * ({gap})"
+        return f"CASE WHEN {gap} > -700 THEN EXP({gap}) ELSE 0 END"
 
     def _outcomes(self) -> Iterator[Item]:
         if self.rules.regression:
-            yield [f"{self._sum(0)} AS prediction"]
+            if self.rules.floor is None:
+                yield [f"{self._sum(0)} AS prediction"]
+            else:
+                yield _named(
+                    _greatest([self.total, double(literal(self.rules.floor))]), "prediction"
+                )
             return
         pairs = zip(self.votes, _labels(self.rules.classes), strict=True)
         whens = (f"  WHEN {vote} THEN {label}" for vote, label in pairs)
         yield [f"CASE {self.top}", *whens, "END AS prediction"]
-        for vote, name in zip(self.votes, outcome_columns(self.rules)[1:], strict=True):
-            yield [f"{self._odds(vote)} / {self.total} AS {identifier(name)}"]
+        for odds, name in zip(self.odds, outcome_columns(self.rules)[1:], strict=True):
+            yield [f"{odds} / {self.total} AS {identifier(name)}"]
 
 
 def _select(items: list[Item], source: str) -> list[str]:

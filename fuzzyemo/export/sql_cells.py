@@ -6,6 +6,8 @@ import unicodedata
 from collections import Counter
 from collections.abc import Iterable
 
+import numpy as np
+
 from fuzzyemo.common.errors import FuzzyEmoError
 from fuzzyemo.common.names import fold
 from fuzzyemo.export.runtime import BLANK_NUMBERS
@@ -65,12 +67,21 @@ def reading_lines(variable: Variable) -> list[str]:
 
 def _number_lines(variable: Variable, source: str, text: str) -> list[str]:
     lines = [f"CASE WHEN {text} IN {strings(BLANK_NUMBERS)} THEN NULL"]
+    value = double(source)
     if set(variable.peaks) <= {0, 1}:
         lines.append(f"  WHEN {text} = 'true' THEN 1 WHEN {text} = 'false' THEN 0")
+        # PostgreSQL refuses to cast a boolean to a number, even in a branch that is never taken.
+        value = double(text)
+    else:
+        # A lab value such as >90 is that bound, as in `read_table`. SQLite would make it 0.
+        bound = double(f"LTRIM({text}, '<>=≤≥ ')")
+        lines.append(f"  WHEN SUBSTR({text}, 1, 1) IN {strings('<>≤≥')} THEN {bound}")
     if variable.missing_codes:
-        codes = ", ".join(map(literal, variable.missing_codes))
-        lines.append(f"  WHEN {double(source)} IN ({codes}) THEN NULL")
-    return [*lines, f"  ELSE {double(source)} END"]
+        # A column of single precision holds a code such as 99.9 as a slightly different number.
+        singles = (float(np.float32(code)) for code in variable.missing_codes if abs(code) < 1e38)
+        codes = ", ".join(map(literal, dict.fromkeys([*variable.missing_codes, *singles])))
+        lines.append(f"  WHEN {value} IN ({codes}) THEN NULL")
+    return [*lines, f"  ELSE {value} END"]
 
 
 def _spellings(variable: Variable) -> dict[str, str | None]:
