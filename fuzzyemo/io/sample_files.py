@@ -162,7 +162,11 @@ def find_samples(path: Path) -> SampleFile:
     if delimiter == "," and len(names) < 2 and _one_column([lines[n] for n in content], names):
         delimiter, cells = "\t", cells[:1]
     used = len(_without_trailing_blanks(cells))
-    if len(names) < used or (used == 1 and _is_title(names[0])):
+    # A last column of markers may lack its heading. So may R's row numbers, which come first.
+    lacking = (
+        used - len(names) - (any(map(is_electrode, names)) and cells[0] != "1" and len(names) > 1)
+    )
+    if lacking > 0 or (used == 1 and _is_title(names[0])):
         return _layout(path, lines, first, [], delimiter)
     return _layout(path, lines, above[-1], names, delimiter)
 

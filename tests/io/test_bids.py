@@ -4,8 +4,10 @@ import numpy as np
 import pytest
 
 from fuzzyemo.common.errors import FuzzyEmoError, FuzzyEmoWarning
-from fuzzyemo.io import read_study
-from tests.io.sessions import RATE, simulate, spans, write_marked_edf
+from fuzzyemo.io import inspect_recording, read_recording, read_study
+from tests.io.edf_files import write_edf
+from tests.io.sessions import NAMES, RATE, simulate, spans, write_marked_edf
+from tests.io.table_helpers import noted
 
 pytest.importorskip("mne_bids")
 pytestmark = pytest.mark.filterwarnings("ignore::fuzzyemo.common.errors.FuzzyEmoWarning")
@@ -88,4 +90,77 @@ def test_a_study_file_needs_no_extra_and_still_heeds_bad_channels(root, monkeypa
 def test_a_root_without_eeg(tmp_path):
     (tmp_path / "dataset_description.json").write_text("{}")
     with pytest.raises(FuzzyEmoError, match="has no EEG recordings"):
+        read_study(tmp_path)
+
+
+def events_of(path, rows, columns="trial_type"):
+    text = f"onset duration {columns}\n{rows}\n".replace(" ", "\t")
+    path.with_name(path.name.replace("eeg.edf", "events.tsv")).write_text(text)
+
+
+def lost_seconds(trial):
+    return np.isnan(trial.load()[0].data[0]).sum() / RATE
+
+
+def test_events_apply_only_to_recordings_that_have_all_their_entities(tmp_path):
+    add(tmp_path, "01", "clips_acq-late")
+    add(tmp_path, "01", "clips", events=None)
+    with pytest.warns(FuzzyEmoWarning, match="No trial was found in 'sub-01_ses-a_task-clips_eeg"):
+        assert len(read_study(tmp_path)) == 2
+    (tmp_path / "task-clips_events.tsv").write_text("onset\tduration\ttrial_type\n1\t5\tcalm\n")
+    assert [trial.label for trial in read_study(tmp_path)] == ["sad", "happy", "calm"]
+
+
+def test_json_keys_are_merged_from_the_top_down(root):
+    path = add(root, "01", "clips")
+    path.with_suffix(".json").write_text('{"RecordingDuration": 24}')
+    (root / "task-rest_eeg.json").write_text('{"PowerLineFrequency": 16}')
+    assert inspect_recording(path).line_frequency == 60
+    (root / "sub-01/sub-01_eeg.json").write_text('{"PowerLineFrequency": 50}')
+    assert inspect_recording(path).line_frequency == 50
+
+
+@pytest.mark.parametrize(
+    ("header", "table", "factor"),
+    [("", "mV", 1000), ("", "V", 1), ("uV", "mV", 1), ("mV", "mV", 1000)],
+)
+def test_the_units_of_channels_tsv_count_where_the_header_has_none(root, header, table, factor):
+    path, signals = add(root, "01", "clips", events=None), simulate()
+    path.with_name(path.name.replace("eeg.edf", "events.tsv")).unlink()
+    write_edf(
+        path, dict(zip(NAMES, signals, strict=True)), RATE, units=dict.fromkeys(NAMES, header)
+    )
+    rows = "".join(f"{name}\tEEG\t{table}\n" for name in NAMES)
+    path.with_name(path.name.replace("eeg.edf", "channels.tsv")).write_text(
+        f"name\ttype\tunits\n{rows}"
+    )
+    recording, notes = noted(read_recording, path)
+    np.testing.assert_allclose(recording.data / factor, signals, atol=0.05)
+    assert ("its own unit 'uV' is used" in notes) == (header == "uV")
+
+
+@pytest.mark.parametrize("kind", ["n/a", "event"])
+@pytest.mark.parametrize("label", [None, "value"])
+def test_a_boundary_in_any_column_is_a_gap(tmp_path, kind, label):
+    events_of(add(tmp_path, "01", "x"), f"0 12 sad 1\n6 40 {kind} boundary", "trial_type value")
+    [trial] = read_study(tmp_path, label=label)
+    assert np.flatnonzero(np.isnan(trial.load()[0].data[0])).tolist() == [6 * RATE]
+
+
+@pytest.mark.parametrize(
+    ("name", "label"),
+    [("bad_news", None), ("bad", None), ("bad_news", "valence"), ("BAD_NEWS", "valence")],
+)
+def test_a_condition_may_be_called_bad(tmp_path, name, label):
+    path = write_marked_edf(add(tmp_path, "01", "x"), simulate(), [(10, 8, name)])
+    events_of(path, f"0 8 good 7\n10 8 {name} 2\n11 1 bad_blink n/a", "trial_type valence")
+    assert list(map(lost_seconds, read_study(tmp_path, label=label))) == [0, 1]
+
+
+@pytest.mark.parametrize(("entity", "values"), [("acq", ["closed", "open"]), ("run", ["1", "2"])])
+def test_whole_recordings_are_labelled_by_an_entity(tmp_path, entity, values):
+    for value in values:
+        add(tmp_path, "01", f"eyes_{entity}-{value}", events=None)
+    assert spans(read_study(tmp_path, label=entity)) == [(value, 0, 24) for value in values]
+    with pytest.raises(FuzzyEmoError, match=f"no recording has events.* `label` {entity} or"):
         read_study(tmp_path)

@@ -1,12 +1,14 @@
 """What a column's cells are taken to mean."""
 
 import numpy as np
+import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
 from fuzzyemo import FuzzyEmoError
 from fuzzyemo.common.cells import defuse, restore
+from fuzzyemo.datasets.identifiers import DATES, not_measurements
 from tests.io.table_helpers import cells, read
 
 MEASURED = [f"{at}.5" for at in range(12)]
@@ -149,3 +151,43 @@ def test_numbers_and_signs_are_not_defused(text):
 @given(st.text("'=+-@\t1.a", max_size=5))
 def test_defusing_can_be_undone(text):
     assert restore(defuse(text)) == text
+
+
+@pytest.mark.parametrize("unit", ["", " ng/mL"])
+def test_a_lab_value_beyond_a_limit_is_that_bound(unit):
+    texts = [f"{text}{unit}" for text in [*MEASURED, *["<0.5"] * 40, "> 90", "≤0,2", ">=1"]]
+    values, notes = column([*texts, ""])
+    assert cells(values)[-5:] == [0.5, 90, 0.2, 1, None]
+    assert "has 43 bounds, each read as its number: '<0.5" in notes
+    assert "became missing" not in notes
+
+
+@pytest.mark.parametrize(
+    "texts", [["<30", "30-50", ">50"], ["1", "2", ">2"], ["<5", ">5"], ["<=50K", ">50K"]]
+)
+def test_bounds_among_categories_stay_categories(texts):
+    assert cells(column(texts * 5)[0]) == texts * 5
+
+
+def test_a_column_that_is_known_to_hold_numbers_may_hold_only_bounds():
+    assert cells(column(["<0.5", ">90"], numeric=["a"])[0]) == [0.5, 90]
+
+
+@pytest.mark.parametrize(
+    ("texts", "remark"),
+    [
+        (["yes", "no", "n/a"], "read as missing"),
+        ([*MEASURED, "<1"], "bound"),
+        ([*MEASURED, "x"], "became"),
+    ],
+)
+def test_what_holds_for_many_columns_is_said_once(texts, remark):
+    lines = [",".join(f"q{at}" for at in range(34)), *(",".join([text] * 34) for text in texts)]
+    [note] = read("\n".join(lines), header=1)[1].splitlines()
+    assert remark in note
+    assert "Likewise in 33 more columns: 'q1', 'q2'" in note
+
+
+def test_dates_in_arrow_backed_text_are_dates():
+    table = pd.DataFrame({"visit": [f"2024-01-{1 + at % 9:02}" for at in range(40)]})
+    assert not_measurements(table.convert_dtypes(dtype_backend="pyarrow"), None) == {"visit": DATES}

@@ -21,6 +21,7 @@ class Stream:
     channels: list[dict] = field(default_factory=list)
     offset: float = 0.0
     drift: float = 0.0
+    source: str = ""
 
     def stamp(self, time):
         return time * (1 + self.drift) + self.offset
@@ -33,7 +34,7 @@ def write_xdf(path, streams):
         chunks.append(_chunk(STREAM_HEADER, prefix + _header(stream)))
         for first in range(0, len(stream.times), 500):
             chunks.append(_chunk(SAMPLES, prefix + _samples(stream, slice(first, first + 500))))
-        for time in np.arange(stream.times[0] - 5, stream.times[-1] + 5, 5.0):
+        for time in _offset_times(stream):
             # What to add to the device's clock, and when, by that clock, it was measured.
             offset = struct.pack("<dd", stream.stamp(time), time - stream.stamp(time))
             chunks.append(_chunk(CLOCK_OFFSET, prefix + offset))
@@ -43,9 +44,13 @@ def write_xdf(path, streams):
     return path
 
 
-def marker_stream(markers, **clock):
+def marker_stream(markers, name="Stimuli", **clock):
     times, names = zip(*markers, strict=True)
-    return Stream("Stimuli", "Markers", 0, np.array(times), [[name] for name in names], **clock)
+    return Stream(name, "Markers", 0, np.array(times), [each.split("/") for each in names], **clock)
+
+
+def _offset_times(stream):
+    return np.arange(stream.times[0] - 5, stream.times[-1] + 5, 5.0) if len(stream.times) else ()
 
 
 def _length(count):
@@ -64,7 +69,8 @@ def _header(stream):
     facts = {
         "name": stream.name,
         "type": stream.type,
-        "channel_count": len(stream.values[0]),
+        "source_id": stream.source,
+        "channel_count": len(stream.values[0]) if len(stream.values) else 1,
         "nominal_srate": stream.rate,
         "channel_format": "string" if isinstance(stream.values, list) else "double64",
     }

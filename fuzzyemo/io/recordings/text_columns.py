@@ -21,8 +21,8 @@ from fuzzyemo.io.channels import (
 )
 from fuzzyemo.io.opening import reading
 from fuzzyemo.io.recordings.content import COUNTER, is_counter
-from fuzzyemo.io.recordings.stamps import UNIX_TIMES, unix_unit
-from fuzzyemo.io.sample_files import SampleFile, find_samples, words
+from fuzzyemo.io.recordings.stamps import unix_unit
+from fuzzyemo.io.sample_files import SampleFile, find_samples, head_lines, words
 from fuzzyemo.io.tables.numbers import to_numbers
 from fuzzyemo.io.tables.spelling import is_moment
 from fuzzyemo.io.units import split_unit
@@ -32,6 +32,10 @@ _NUMBERED = re.compile(r"(?:ch|chan|channel|e|eeg)[ _]?\d*", re.I)
 _STUDY_HEADER = re.compile(r"^(?=.*\b(?:file|path|recording))(?=.*\b(?:subj|partic|person))", re.I)
 _STATED_CHANNELS = re.compile(r"number of channels\W+(\d{1,3})", re.I)
 _OPENBCI_CHANNEL = re.compile(r"EXG Channel (\d{1,3})", re.I)
+# An Empatica E4 file begins with its start time in each column, then its rate or the word IBI.
+_EMPATICA = re.compile(
+    r"(\d{10}[.\d]*|[-\d]{10} [:\d]{8})(, ?IBI|(, ?\1)*\n(1|4|32|64)(\.0+)?[,\n])"
+)
 # BrainFlow writes a packet counter, the EEG, other sensors, the Unix time and a marker. The
 # position of the time tells the board (Ganglion, Cyton, Daisy), and so the number of electrodes.
 _BRAINFLOW_ELECTRODES = {13: 4, 22: 8, 30: 16}
@@ -83,12 +87,7 @@ def _is_signal(name: str) -> bool:
 
 
 def _is_wristband(table: SampleFile) -> bool:
-    """An Empatica E4 file begins with its start time, and its rate or the word IBI."""
-    first, *rows = [row for row in (table.names, *table.head[:3]) if row]
-    if not (len(rows) > 1 and all(first[:1]) and set(first[1:]) <= {first[0], "IBI"}):
-        return False
-    start, *later = to_numbers([first[0], *(row[0] for row in rows)], table.decimal)[0]
-    return (is_moment(first[0]) or UNIX_TIMES[0] < start < UNIX_TIMES[1]) and max(later) < 1e6
+    return bool(_EMPATICA.match("\n".join(head_lines(table.path)[:3])))
 
 
 def holds_dates(table: SampleFile, position: int) -> bool:
