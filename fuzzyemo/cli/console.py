@@ -83,7 +83,7 @@ def _bar(description: str, total: int | None) -> Iterator[Advance]:
     columns = (
         progress.TextColumn("{task.description}", markup=False),
         progress.BarColumn(),
-        progress.MofNCompleteColumn(),
+        *([] if total is None else [progress.MofNCompleteColumn()]),
         progress.TimeElapsedColumn(),
     )
     console = Console(stderr=True)

@@ -88,6 +88,9 @@ def _value(name: str, column: Column, row: dict[str, Any]) -> Any:
         return _category(text, number, column.categories)
     if text.strip().lower() in BLANK_NUMBERS:
         return None
+    if text.strip().startswith(("<", ">", "≤", "≥")):
+        # A lab value such as >90 counts as that bound.
+        number = _number(text.lstrip("<>=≤≥ "))
     if number is None or math.isnan(number):
         raise ValueError(f"Column {name!r}: {text!r} is not a number.")
     return number

@@ -79,6 +79,8 @@ def encode_column(variable: Variable, column: "pd.Series[Any]", first_row: int =
     """
     if variable.categorical:
         return _encode_categories(variable, column)
+    if not types.is_numeric_dtype(column.dtype):
+        column = column.astype(object).map(_without_bound_sign)
     numbers = as_numbers(variable.name, column, first_row)
     if not variable.missing_codes:
         return numbers
@@ -86,6 +88,11 @@ def encode_column(variable: Variable, column: "pd.Series[Any]", first_row: int =
     single = str(column.dtype).lower() == "float32"
     codes = np.array(variable.missing_codes, dtype=np.float32 if single else np.float64)
     return np.where(np.isin(numbers, codes), np.nan, numbers)
+
+
+def _without_bound_sign(cell: object) -> object:
+    """A lab value such as `>90` counts as that bound, as it does when a table is read."""
+    return re.sub(r"^\s*[<>≤≥]=? *(?=[-+.\d])", "", cell) if isinstance(cell, str) else cell
 
 
 def _encode_categories(variable: Variable, column: "pd.Series[Any]") -> Floats:

@@ -97,6 +97,14 @@ def test_blanks_codes_unseen_categories_and_other_spellings(rules):
     )
 
 
+def test_a_lab_value_counts_as_its_bound():
+    rules = wine_rules()
+    table = pd.DataFrame({"alcohol": [">13.5", "<= 12.5", "≥13.9", "12", None], "cask": "oak"})
+    plain = table.assign(alcohol=[13.5, 12.5, 13.9, 12, None])
+    assert rules.votes(table).tolist() == rules.votes(plain).tolist()
+    check(rules, table)
+
+
 def test_the_python_module_keeps_the_floor():
     rules, table = replace(spending_rules(), floor=-40), survey_rows(60)
     assert 0 < np.mean(rules.predict(table) == -40) < 1
