@@ -8,7 +8,7 @@ import typer
 from fuzzyemo.cli.console import complain, emit_rules
 from fuzzyemo.cli.knowledge import Knowledge
 from fuzzyemo.cli.options import Mining, Regression, Seed
-from fuzzyemo.cli.reading import Columns, Reading, SampleWeight, TableArgument
+from fuzzyemo.cli.reading import Columns, Reading, SampleWeight, SurveyWeight, TableArgument
 from fuzzyemo.common.errors import FuzzyEmoError, located, note
 from fuzzyemo.common.files import check_writable, refuse_overwriting
 
@@ -28,6 +28,7 @@ def mine(
     ] = None,
     regression: Regression = False,
     sample_weight: SampleWeight = None,
+    survey_weight: SurveyWeight = None,
     path: Annotated[
         Path | None,
         typer.Option(metavar="FOLDER", help="Also save smaller and larger rule bases here."),
@@ -45,7 +46,7 @@ def mine(
     check_writable(output)
     if path is not None and (path.is_file() or any(path.glob("*-rules.toml"))):
         raise FuzzyEmoError(f"{path}: is a file, or holds another path. Name a new folder.")
-    data = columns.dataset(table, reading, sample_weight, regression)
+    data = columns.dataset(table, reading, sample_weight, regression, survey_weight)
     with located(source_name(table)):
         _note_recipe(data)
         more = knowledge.arguments(data, regression)
@@ -80,18 +81,8 @@ def _save_path(model: Any, folder: Path) -> None:
 
 
 def _with_recurrence(model: Any, resamples: int) -> str:
-    from rich.cells import cell_len, set_cell_size
+    from fuzzyemo.rules.layout import Column, page_text
 
-    from fuzzyemo.rules.text import rule_lines
-
-    rules, text = model.rule_base_, str(model.rule_base_)
-    lines = rule_lines(rules)
-    width = max(map(cell_len, lines), default=0)
-    shares = [
-        f"{set_cell_size(line, width)}   recurs in {model.recurrence_[rule.id]:.0%}"
-        for rule, line in zip(rules.rules, lines, strict=True)
-    ]
-    if not shares:
-        return text
-    legend = f"\nrecurs: the share of {resamples:,} resamples that give the rule again."
-    return text.replace("\n".join(lines), "\n".join(shares), 1) + legend
+    shares = {id: f"{share:.0%}" for id, share in model.recurrence_.items()}
+    meaning = f"The share of {resamples:,} resamples that give the rule again."
+    return page_text(model.rule_base_, [Column("recurs", shares, meaning)])

@@ -59,18 +59,40 @@ class Mining:
         typer.Option(min=2, max=7, help="Terms for each numeric column.", rich_help_panel=_MINING),
     ] = None
     balanced: Balanced = False
+    focus: Annotated[
+        str | None,
+        typer.Option(
+            metavar="CLASS",
+            help="The class of interest, which rules are worded and scored for.",
+            rich_help_panel=_MINING,
+        ),
+    ] = None
+    explore: Annotated[
+        bool,
+        typer.Option(
+            "--explore",
+            help="Give the best rules even if they may be chance.",
+            rich_help_panel=_MINING,
+        ),
+    ] = False
 
     def model(self, seed: int, regression: bool, more: dict[str, Any]) -> Any:
         """The estimator, with `more` of its arguments."""
         from fuzzyemo import mining
 
         shared = {"max_rules": self.max_rules, "max_conditions": self.max_conditions, **more}
-        shared |= {"n_terms": self.terms, "random_state": seed}
+        shared |= {"n_terms": self.terms, "explore": self.explore, "random_state": seed}
         if not regression:
             class_weight = "balanced" if self.balanced else None
             preset = self.preset.value
-            return mining.FuzzyRuleClassifier(preset=preset, class_weight=class_weight, **shared)
-        if self.balanced or self.preset is not Preset.default:
-            flag = "--balanced" if self.balanced else "--preset"
+            return mining.FuzzyRuleClassifier(
+                preset=preset, class_weight=class_weight, focus=self.focus, **shared
+            )
+        for_classes = {
+            "--balanced": self.balanced,
+            "--focus": self.focus is not None,
+            "--preset": self.preset is not Preset.default,
+        }
+        if flag := next((flag for flag, given in for_classes.items() if given), None):
             raise FuzzyEmoError(f"{flag} is for classes. With --regression, leave it out.")
         return mining.FuzzyRuleRegressor(**shared)

@@ -2,8 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
-from numbers import Integral
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 import pandas as pd
@@ -11,42 +10,54 @@ from sklearn.base import BaseEstimator, is_regressor
 from sklearn.utils.validation import check_is_fitted
 
 from fuzzyemo.common.arrays import Floats
-from fuzzyemo.common.errors import FuzzyEmoError, note
+from fuzzyemo.common.errors import AdviceWarning, FuzzyEmoError, note
+from fuzzyemo.common.names import counted
 from fuzzyemo.common.parallel import single_threaded
 from fuzzyemo.datasets.groups import group_codes
 from fuzzyemo.datasets.labels import label_series
 from fuzzyemo.datasets.screening import screened
+from fuzzyemo.datasets.training import column_roles
 from fuzzyemo.datasets.weights import checked_weights
-from fuzzyemo.mining.assembly import Mined
-from fuzzyemo.mining.columns import Declared
-from fuzzyemo.mining.declarations import by_column, constrained, declared_columns, own_peaks
-from fuzzyemo.mining.default import mine
-from fuzzyemo.mining.intake import checked_table
+from fuzzyemo.mining.assembly.assembler import Mined
+from fuzzyemo.mining.encoding.columns import Declared
+from fuzzyemo.mining.encoding.declarations import (
+    by_column,
+    constrained,
+    declared_columns,
+    focus_position,
+    own_peaks,
+)
+from fuzzyemo.mining.encoding.sample import Sample
+from fuzzyemo.mining.encoding.tables import checked_table
+from fuzzyemo.mining.pipeline import mine
 from fuzzyemo.mining.provenance import data_record, described
 from fuzzyemo.mining.recurrence import mine_resamples, recurrence
-from fuzzyemo.mining.sample import Sample
 from fuzzyemo.mining.settings import Settings, check_count, seed_from
-from fuzzyemo.mining.tuning import tune
 from fuzzyemo.rules import Rule, RuleBase
 from fuzzyemo.rules.inputs import Table, as_frame
-from fuzzyemo.rules.rule import value_text
+from fuzzyemo.rules.rule import Label, plain_label, value_text
 from fuzzyemo.rules.rule_base import RulesLike, as_rule_base
 
 _BY_COLUMN = ("peaks", "monotonic", "ordered", "missing_codes")
 
 
 class RuleEstimator(BaseEstimator):  # type: ignore[misc]
+    # Under metadata routing, a search or a pipeline hands the groups on without being asked.
+    __metadata_request__fit: ClassVar[dict[str, bool]] = {"groups": True}
+
     max_rules: int | None
     max_conditions: int | None
     n_terms: int | None
     peaks: Any
     start_from: RulesLike
     random_state: int | np.random.RandomState | None
-    # A pickle of release 0.1 lacks these.
+    # Older pickles lack these.
     monotonic: Any = None
     ordered: Any = None
     missing_codes: Any = None
     n_resamples: int = 0
+    explore: bool = False
+    focus: Label | None = None
 
     @property
     def feature_importances_(self) -> Floats:
@@ -77,7 +88,9 @@ class RuleEstimator(BaseEstimator):  # type: ignore[misc]
     def _fit(self, X: Table, y: Any, sample_weight: Any, groups: Any) -> pd.DataFrame:
         """Set the fitted attributes that do not depend on the kind of target; return the table."""
         seed = seed_from(self.random_state)
-        settings = Settings(self.max_rules, self.max_conditions, self.n_terms, seed=seed)
+        settings = Settings(
+            self.max_rules, self.max_conditions, self.n_terms, seed=seed, explore=bool(self.explore)
+        )
         check_count("n_resamples", self.n_resamples, 0, 1000)
         frame = checked_table(self, X, reset=True)
         self._columns = [str(name) for name in frame.columns]
@@ -109,15 +122,25 @@ class RuleEstimator(BaseEstimator):  # type: ignore[misc]
         sample = self._sample(frame, y, sample_weight, groups, declared)
         sample, monotonic = constrained(self.monotonic, self._columns, sample)
         peaks = own_peaks(self.peaks, self._columns, sample)
-        settings = replace(settings, peaks=peaks, monotonic=monotonic)
+        focus = focus_position(self.focus, sample)
+        settings = replace(settings, peaks=peaks, monotonic=monotonic, focus=focus)
         with single_threaded():
             mined = self._mined(sample, settings)
-        self._keep(mined, frame, y, self._recorded(settings, declared, sample))
+        roles = column_roles(frame, sample_weight, groups)
+        self._keep(mined, frame, y, self._recorded(settings, declared, sample), roles)
         if not self.rule_base_.rules:
-            _note_no_rules(sample)
+            _note_no_rules(sample, settings.explore)
+        if mined.enough_rules:
+            note(
+                f"{counted(mined.enough_rules, 'rule')} fit the training rows about as well as these "
+                f"{len(mined.rules.rules)}. For a shorter page, add `max_rules={mined.enough_rules}`.",
+                AdviceWarning,
+            )
         return frame, groups
 
     def _tune(self, frame: pd.DataFrame, y: Any, sample_weight: Any, groups: Any) -> None:
+        from fuzzyemo.mining.tuning import tune
+
         options = self.get_params(deep=False)
         given = [name for name in ("n_terms", "peaks", "monotonic") if options[name]]
         if given or options.get("preset") == "paper":
@@ -133,6 +156,8 @@ class RuleEstimator(BaseEstimator):  # type: ignore[misc]
         self.rule_base_ = tune(
             start, frame, y, groups=groups, sample_weight=sample_weight, **limits
         )
+        if self.focus is not None:
+            self.rule_base_ = replace(self.rule_base_, focus=self.focus)
         self.path_ = [self.rule_base_]
 
     def _named(self, X: Table) -> pd.DataFrame:
@@ -160,16 +185,25 @@ class RuleEstimator(BaseEstimator):  # type: ignore[misc]
             "class_weight": {str(k): float(v) for k, v in weights.items()}
             if isinstance(weights, Mapping)
             else weights,
+            "focus": None if self.focus is None else plain_label(self.focus),
+            "explore": settings.explore or None,
             "random_state": settings.seed,
             "peaks": {name: list(peaks) for name, peaks in settings.peaks.items()},
             "monotonic": {name: constraint(*each) for name, each in settings.monotonic.items()},
             "ordered": {name: list(levels) for name, levels in declared.ordered.items()},
             "missing_codes": {name: list(codes) for name, codes in declared.missing_codes.items()},
         }
-        plain = {key: int(v) if isinstance(v, Integral) else v for key, v in chosen.items()}
+        plain = {key: int(v) if isinstance(v, np.integer) else v for key, v in chosen.items()}
         return {key: value for key, value in plain.items() if value is not None and value != {}}
 
-    def _keep(self, mined: Mined, frame: pd.DataFrame, y: Any, settings: dict[str, Any]) -> None:
+    def _keep(
+        self,
+        mined: Mined,
+        frame: pd.DataFrame,
+        y: Any,
+        settings: dict[str, Any],
+        roles: dict[str, Any],
+    ) -> None:
         search = {
             "ga_fitness": [round(fitness, 5) for fitness in mined.ga_curve],
             "path_rules": [len(rules.rules) for rules in mined.path],
@@ -180,22 +214,24 @@ class RuleEstimator(BaseEstimator):  # type: ignore[misc]
         record = {"settings": settings, "search": search}
         known: dict[str, Any] = {}
         self.path_ = [
-            described(rules, frame, y, {**record, "data": data_record(rules, frame, known)})
+            described(rules, frame, y, {**record, "data": data_record(rules, frame, known) | roles})
             for rules in mined.path
         ]
         self.rule_base_ = self.path_[[rules is mined.rules for rules in mined.path].index(True)]
 
 
-def _note_no_rules(sample: Sample) -> None:
-    answer = (
-        "the base weights alone decide" if sample.response is None else "the mean is the answer"
-    )
-    count = 0 if sample.groups is None else len(np.unique(sample.groups))
-    few = (
-        f" Evidence is counted by group, and {count} groups can show only a very clear effect. "
-        "Add more, or choose finer `groups`, such as trials."
-    )
-    note(f"No rule beats chance on these rows, so {answer}.{few if 1 < count < 8 else ''}")
+def _note_no_rules(sample: Sample, explore: bool) -> None:
+    answer = "the commonest class" if sample.response is None else "the mean"
+    sentences = [f"No rule beats chance on these rows, so every row gets {answer}."]
+    if 1 < (count := 0 if sample.groups is None else len(np.unique(sample.groups))) < 8:
+        sentences.append(
+            f"Evidence is counted by group, and {count} groups can show only a very clear effect."
+        )
+    if not explore:
+        sentences.append(
+            "To see the best rules anyway, add `explore=True`, and check them with evaluate."
+        )
+    note(" ".join(sentences))
 
 
 def _has_names(X: Table) -> bool:

@@ -11,16 +11,16 @@ from fuzzyemo.common.arrays import Array, Floats
 from fuzzyemo.common.errors import AdviceWarning, FuzzyEmoError, note
 from fuzzyemo.common.names import listing, suggestion
 from fuzzyemo.datasets.weights import ClassWeight
-from fuzzyemo.mining.assembly import Mined
+from fuzzyemo.mining.assembly.assembler import Mined
 from fuzzyemo.mining.base import RuleEstimator
-from fuzzyemo.mining.columns import Declared
-from fuzzyemo.mining.default import mine
-from fuzzyemo.mining.intake import to_sample
+from fuzzyemo.mining.encoding.columns import Declared
+from fuzzyemo.mining.encoding.sample import Sample
+from fuzzyemo.mining.encoding.tables import to_sample
 from fuzzyemo.mining.paper import mine_as_published
-from fuzzyemo.mining.sample import Sample
+from fuzzyemo.mining.pipeline import mine
 from fuzzyemo.mining.settings import Settings
 from fuzzyemo.rules import RuleBase
-from fuzzyemo.rules.inputs import Table, match_values
+from fuzzyemo.rules.inputs import Table
 from fuzzyemo.rules.rule import Label
 from fuzzyemo.rules.rule_base import RulesLike
 
@@ -43,6 +43,9 @@ class FuzzyRuleClassifier(ClassifierMixin, RuleEstimator):  # type: ignore[misc]
         ordered: the levels of a scale, lowest first, such as `{"pain": ["none", "mild", "bad"]}`.
             Ordered pandas categories and the usual answer scales need no entry.
         missing_codes: numbers that mean no answer, such as `{"age": [999]}`.
+        focus: the class of interest, which the rules are worded for. By default it is the rarer of
+            two classes, if that has under a third of the rows. It changes no prediction.
+        explore: mine the best rules even where chance cannot be ruled out. They then say so.
         n_resamples: mine this many times more, on four fifths of the rows, to fill `recurrence_`.
         start_from: a rule base, its file or its shipped name. `fit` then tunes it, as `tune` does.
         random_state: the seed. The same rows and seed give the same rules.
@@ -75,6 +78,8 @@ class FuzzyRuleClassifier(ClassifierMixin, RuleEstimator):  # type: ignore[misc]
         monotonic: Mapping[str, tuple[Label, str]] | None = None,
         ordered: Mapping[str, Sequence[Label]] | None = None,
         missing_codes: Mapping[str, Sequence[float]] | None = None,
+        focus: Label | None = None,
+        explore: bool = False,
         n_resamples: int = 0,
         start_from: RulesLike = None,
         random_state: int | np.random.RandomState | None = 0,
@@ -88,6 +93,8 @@ class FuzzyRuleClassifier(ClassifierMixin, RuleEstimator):  # type: ignore[misc]
         self.monotonic = monotonic
         self.ordered = ordered
         self.missing_codes = missing_codes
+        self.focus = focus
+        self.explore = explore
         self.n_resamples = n_resamples
         self.start_from = start_from
         self.random_state = random_state
@@ -116,13 +123,11 @@ class FuzzyRuleClassifier(ClassifierMixin, RuleEstimator):  # type: ignore[misc]
             raise FuzzyEmoError(f"there is no preset {self.preset!r}. {hint}")
         if self.preset == "paper" and self.monotonic:
             raise FuzzyEmoError("the paper's method has no `monotonic`. Use the default `preset`.")
-        frame = self._fit(X, y, sample_weight, groups)
+        self._fit(X, y, sample_weight, groups)
         self.classes_ = _class_array(self.rule_base_, y)
         # scikit-learn's scorers expect the classes in sorted order, which tuned rules may lack.
         if len({type(label) for label in self.rule_base_.classes}) == 1:
             self.classes_ = np.sort(self.classes_)
-        if self.start_from is None and self.rule_base_.rules:
-            self._note_classes_never_predicted(frame, y)
         return self
 
     def predict(self, X: Table) -> Array:
@@ -169,23 +174,18 @@ class FuzzyRuleClassifier(ClassifierMixin, RuleEstimator):  # type: ignore[misc]
         return to_sample(frame, y, sample_weight, self.class_weight, groups, declared)
 
     def _mined(self, sample: Sample, settings: Settings) -> Mined:
-        return _PRESETS[self.preset or "default"](sample, settings)
-
-    def _note_classes_never_predicted(self, frame: pd.DataFrame, y: Any) -> None:
-        rules = self.rule_base_
-        predicted = set(pd.unique(rules.predict(frame)))
-        never = [label for label in rules.classes if label not in predicted]
+        mined = _PRESETS[self.preset or "default"](sample, settings)
         # A class of a row or two has had its note.
-        sizes = np.bincount(
-            match_values(never, np.asarray(y).ravel()) + 1, minlength=len(never) + 1
-        )[1:]
-        if never := [label for label, size in zip(never, sizes, strict=True) if size > 2]:
+        sizes = enumerate(zip(sample.classes, sample.class_totals(), strict=True))
+        never = [label for at, (label, size) in sizes if at not in mined.predicted and size > 2]
+        if never and mined.rules.rules:
             mend = (
                 "Allow more rules, or give such a class more rows or more weight."
                 if self.class_weight
                 else "To find them, with more false alarms, add `class_weight='balanced'`."
             )
             note(f"Never predicted on the training rows: {listing(never)}. {mend}", AdviceWarning)
+        return mined
 
 
 def _class_array(rules: RuleBase, y: Any) -> Array:

@@ -10,8 +10,8 @@ from sklearn.utils.validation import check_is_fitted
 from fuzzyemo.common.arrays import Bools, Floats
 from fuzzyemo.common.information import quantile_codes, rank_by_mrmr
 from fuzzyemo.datasets.screening import screened
-from fuzzyemo.mining.intake import checked_table, to_sample
-from fuzzyemo.mining.sample import Sample
+from fuzzyemo.mining.encoding.sample import Sample
+from fuzzyemo.mining.encoding.tables import checked_table, to_sample
 from fuzzyemo.mining.settings import check_count
 from fuzzyemo.rules.inputs import Table
 

@@ -8,14 +8,14 @@ from scipy.special import log_softmax
 
 from fuzzyemo.common.arrays import Floats, Ints
 from fuzzyemo.common.errors import FuzzyEmoError
-from fuzzyemo.mining.assembly import Assembler, Mined, round_peaks
-from fuzzyemo.mining.genetic import accuracy_and_coverage, evolve
-from fuzzyemo.mining.lookup import generalisations, occupied_cells, settle_conflicts
+from fuzzyemo.mining.assembly.assembler import Assembler, Mined, round_peaks
+from fuzzyemo.mining.encoding.sample import Sample
+from fuzzyemo.mining.genetic.evolution import accuracy_and_coverage, evolve, winners
 from fuzzyemo.mining.mrmr import best_columns
-from fuzzyemo.mining.partition import partition
-from fuzzyemo.mining.sample import Sample
-from fuzzyemo.mining.search.grid import Candidate, Grid, Premise
+from fuzzyemo.mining.search.lookup import generalisations, occupied_cells, settle_conflicts
 from fuzzyemo.mining.settings import Settings
+from fuzzyemo.mining.terms.entropy_cuts import partition
+from fuzzyemo.mining.terms.grid import Candidate, Grid, Premise
 from fuzzyemo.rules import RuleBase
 
 COLUMNS, TERMS, RULES = 3, 3, 10
@@ -41,7 +41,7 @@ def mine_as_published(whole: Sample, settings: Settings) -> Mined:
         )
     sample = whole.at_most(_ROWS)
     sample = sample.only_columns(sorted(best_columns(sample, n_columns)[0]))
-    grid = Grid(*partition(sample, n_terms, settings.peaks))
+    grid = Grid(*partition(sample, n_terms, settings.peaks, most_codes=0))
     round_peaks(grid, range(len(grid.values)), settings.peaks)
     cells = occupied_cells(grid, n_terms**n_columns) if len(grid.values) else []
     table = _Table(grid, cells, longest, settings.max_rules or RULES)
@@ -49,7 +49,7 @@ def mine_as_published(whole: Sample, settings: Settings) -> Mined:
     assembler = Assembler(grid, whole, settings, simplify=False)
     path = [table.rule_base(assembler, rules) for rules in table.shrinking(kept)][::-1]
     accuracies = [table.accuracy(rules) for rules in table.shrinking(kept)][::-1]
-    return Mined(path[-1], path, accuracies, curve)
+    return Mined(path[-1], path, accuracies, curve, table.predicted(kept))
 
 
 class _Table:
@@ -101,7 +101,10 @@ class _Table:
         return sizes
 
     def accuracy(self, kept: list[int]) -> float:
-        return float(self._scores(self._weights_of(kept)[None])[0][0])
+        return self._scores(kept)[0]
+
+    def predicted(self, kept: list[int]) -> list[int]:
+        return list(np.unique(winners(self._weights_of(kept), self.firings, self.labels)))
 
     def rule_base(self, assembler: Assembler, kept: list[int]) -> RuleBase:
         weights = self._weights_of(kept)
@@ -123,13 +126,15 @@ class _Table:
         used[self.first :][kept] = True
         return np.asarray(self.weights * used)
 
-    def _scores(self, weights: Floats) -> tuple[Floats, Floats]:
-        truth, row_weights = self.sample.labels, self.sample.weights
-        return accuracy_and_coverage(weights, self.firings, self.labels, truth, row_weights)
+    def _scores(self, kept: list[int]) -> tuple[float, float]:
+        used = [*range(self.first), *(self.first + at for at in kept)]
+        return accuracy_and_coverage(
+            self.weights[used], self.firings[used], self.labels[used], self.sample
+        )
 
     def _fitness(self, population: Ints) -> Floats:
         members = [self._expressed(genes) for genes in population]
-        accuracy, coverage = self._scores(np.array([self._weights_of(kept) for kept in members]))
+        accuracy, coverage = np.array([self._scores(kept) for kept in members]).T
         classes = np.array([len({self.rules[at].label for at in kept}) for kept in members])
         conditions = np.array([self.lengths[kept].sum() for kept in members])
         rewards = _COVERAGE_REWARD * coverage + _CLASS_REWARD * classes

@@ -9,6 +9,7 @@ import pandas as pd
 
 from fuzzyemo.common.version import __version__
 from fuzzyemo.rules import RuleBase
+from fuzzyemo.rules.figures import worded
 from fuzzyemo.rules.inputs import column_digest, combined_digest, encode
 from fuzzyemo.rules.rule import amended
 
@@ -45,4 +46,4 @@ def described(rules: RuleBase, frame: pd.DataFrame, y: Any, record: dict[str, An
     if rules.regression:
         return replace(rules, target=target, provenance=provenance)
     # Rules for classes do not name their target, so they need not be resolved again.
-    return amended(rules, target=target, provenance=copy.deepcopy(provenance))
+    return worded(amended(rules, target=target, provenance=copy.deepcopy(provenance)))

@@ -9,9 +9,9 @@ from sklearn.base import RegressorMixin
 
 from fuzzyemo.common.arrays import Floats
 from fuzzyemo.mining.base import RuleEstimator
-from fuzzyemo.mining.columns import Declared
-from fuzzyemo.mining.intake import to_numeric_sample
-from fuzzyemo.mining.sample import Sample
+from fuzzyemo.mining.encoding.columns import Declared
+from fuzzyemo.mining.encoding.sample import Sample
+from fuzzyemo.mining.encoding.tables import to_numeric_sample
 from fuzzyemo.rules.inputs import Table
 from fuzzyemo.rules.rule import Label
 from fuzzyemo.rules.rule_base import RulesLike
@@ -32,6 +32,7 @@ class FuzzyRuleRegressor(RegressorMixin, RuleEstimator):  # type: ignore[misc]
         ordered: the levels of a scale, lowest first, such as `{"pain": ["none", "mild", "bad"]}`.
             Ordered pandas categories and the usual answer scales need no entry.
         missing_codes: numbers that mean no answer, such as `{"age": [999]}`.
+        explore: mine the best rules even where chance cannot be ruled out. They then say so.
         n_resamples: mine this many times more, on four fifths of the rows, to fill `recurrence_`.
         start_from: a rule base, its file or its shipped name. `fit` then tunes it, as `tune` does.
         random_state: the seed. The same rows and seed give the same rules.
@@ -60,6 +61,7 @@ class FuzzyRuleRegressor(RegressorMixin, RuleEstimator):  # type: ignore[misc]
         monotonic: Mapping[str, str] | None = None,
         ordered: Mapping[str, Sequence[Label]] | None = None,
         missing_codes: Mapping[str, Sequence[float]] | None = None,
+        explore: bool = False,
         n_resamples: int = 0,
         start_from: RulesLike = None,
         random_state: int | np.random.RandomState | None = 0,
@@ -71,6 +73,7 @@ class FuzzyRuleRegressor(RegressorMixin, RuleEstimator):  # type: ignore[misc]
         self.monotonic = monotonic
         self.ordered = ordered
         self.missing_codes = missing_codes
+        self.explore = explore
         self.n_resamples = n_resamples
         self.start_from = start_from
         self.random_state = random_state

@@ -23,6 +23,10 @@ class Settings:
     n_terms: int | None = None
     peaks: Mapping[str, tuple[float, ...]] = field(default_factory=dict)
     seed: int = 0
+    # Mine rules even where chance cannot be ruled out.
+    explore: bool = False
+    # The position of the class of interest, whose rules come first.
+    focus: int | None = None
     # For a column: a class's position, and 1 if its odds may only rise with the column, else -1.
     monotonic: Mapping[str, tuple[int, int]] = field(default_factory=dict)
     # Stages of the default pipeline to leave out, for measuring what each is worth.

@@ -3,9 +3,9 @@
 import numpy as np
 import pandas as pd
 
-from fuzzyemo.mining.intake import to_sample
-from fuzzyemo.mining.partition import partition
-from fuzzyemo.mining.search.grid import Grid
+from fuzzyemo.mining.encoding.tables import to_sample
+from fuzzyemo.mining.terms.entropy_cuts import partition
+from fuzzyemo.mining.terms.grid import Grid
 
 
 def planted(n_rows=300, seed=0, noise=0.03, missing=0.0):

@@ -13,19 +13,19 @@ from sklearn.kernel_ridge import KernelRidge
 from sklearn.linear_model import Ridge
 
 from fuzzyemo.mining import distillation
-from fuzzyemo.mining.association import Cells
-from fuzzyemo.mining.genetic import accuracy_and_coverage
-from fuzzyemo.mining.intake import to_numeric_sample
-from fuzzyemo.mining.partition import entropy_cuts, partition
-from fuzzyemo.mining.pricing import SMALL, budget_for
-from fuzzyemo.mining.sample import Column, Sample
-from fuzzyemo.mining.screening import screen
-from fuzzyemo.mining.search.candidates import Search
-from fuzzyemo.mining.search.extensions import NEGLIGIBLE, best_conditions, histograms
-from fuzzyemo.mining.search.grid import BLANK, BLANK_TERM, MISSING_BIN, STEPS, Candidate, Grid
-from fuzzyemo.mining.search.loss import Objective, SquaredError, uncertain_rows
-from fuzzyemo.mining.search.refinement import slope_end_gradients, slopes_in_use
-from fuzzyemo.mining.search.weights import Fit
+from fuzzyemo.mining.screening.association import Cells
+from fuzzyemo.mining.genetic.evolution import accuracy_and_coverage
+from fuzzyemo.mining.encoding.tables import to_numeric_sample
+from fuzzyemo.mining.terms.entropy_cuts import entropy_cuts, partition
+from fuzzyemo.mining.search.budget import SMALL, budget_for
+from fuzzyemo.mining.encoding.sample import Column, Sample
+from fuzzyemo.mining.screening.evidence import screen
+from fuzzyemo.mining.search.beam import Search
+from fuzzyemo.mining.search.histograms import NEGLIGIBLE, best_conditions, histograms
+from fuzzyemo.mining.terms.grid import BLANK, BLANK_TERM, MISSING_BIN, STEPS, Candidate, Grid
+from fuzzyemo.mining.fitting.loss import Objective, SquaredError, uncertain_rows
+from fuzzyemo.mining.fitting.refinement import slope_end_gradients, slopes_in_use
+from fuzzyemo.mining.fitting.weights import Fit
 from fuzzyemo.mining.settings import Settings
 from tests.mining.tables import planted, planted_grid
 

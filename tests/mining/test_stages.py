@@ -7,11 +7,11 @@ import pandas as pd
 import pytest
 from sklearn.datasets import make_blobs
 
-from fuzzyemo.mining.default import mine
-from fuzzyemo.mining.intake import to_sample
+from fuzzyemo.mining.pipeline import mine
+from fuzzyemo.mining.encoding.tables import to_sample
 from fuzzyemo.mining.pipeline import Miner
-from fuzzyemo.mining.search.grid import Candidate
-from fuzzyemo.mining.search.weights import Fit
+from fuzzyemo.mining.terms.grid import Candidate
+from fuzzyemo.mining.fitting.weights import Fit
 from fuzzyemo.mining.settings import Settings
 
 

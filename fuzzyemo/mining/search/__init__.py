@@ -1,1 +1,1 @@
-"""The search for rules: the grid, the loss, weights, candidates, greedy steps and refinement."""
+"""Finding rules among the cells of the lookup table."""

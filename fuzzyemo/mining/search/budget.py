@@ -1,38 +1,52 @@
-"""The limits on a rule base, and the fall in loss that each rule must earn."""
+"""The limits on a rule base, and the penalty that each rule adds to the loss."""
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
+from scipy.special import entr
 
 from fuzzyemo.common.arrays import Bools, Floats, Ints
-from fuzzyemo.mining.search.extensions import FREE_CHOICE
-from fuzzyemo.mining.search.grid import BLANK, Candidate, run_of
+from fuzzyemo.mining.fitting.loss import Contrasts
+from fuzzyemo.mining.screening.evidence import Evidence
+from fuzzyemo.mining.search.histograms import FREE_CHOICE
+from fuzzyemo.mining.settings import Settings
+from fuzzyemo.mining.terms.grid import BLANK, Candidate, Grid, run_of
 
-# What a rule costs beyond its conditions, in conditions.
-_RULE_PRICE = 1.0
-# What a run with a second side costs more, in conditions: it says two things.
-_MIDDLE_PRICE = 1.0
+DEFAULT_RULES, DEFAULT_CONDITIONS = 40, 4
+
+# A condition's price against chance, for each nat of freedom in choosing it.
+_CHANCE_PRICE = 0.35
+# And for each row, as a smaller gain is not worth reading. A number holds more nats than a class.
+_CLASS_ROW_PRICE, _NUMBER_ROW_PRICE = 0.0005, 0.0015
+# The power of a rule's length in its cost, on real rows. A teacher's rows raise it.
+_CLASS_POWER, _NUMBER_POWER, _TAUGHT_POWER = 1.85, 1.4, 0.7
+# A rule that is no exception pays for this many more conditions.
+_WEAK_RULE_PRICE = 3.0
+_DOUBT = 4.0
+_DOUBT_POWER = 2.0
+_LIMITED_PRICE, _LIMITED_POWER = 0.5, 1.5
+_LIST_PRICE = 0.15
 
 
 @dataclass(frozen=True, eq=False)
 class Budget:
-    """A rule of k conditions costs `price` × (0.5 + k ^ `steepness`), plus its columns' extras.
+    """A rule of k conditions costs `price` × (1 + k ^ `power`), plus surcharges, in nats.
 
-    Prices are in nats. The arrays have one entry for each column.
+    The arrays have one entry for each column.
     """
 
     max_rules: int
     max_conditions: int
     price: float
-    steepness: float
+    power: float
     surcharges: Floats
-    # The price of a nat of freedom in choosing categories, and how many there are to choose from.
-    luck: Floats
+    # For each nat of freedom in choosing k of n categories, which is log C(n, k).
+    subset_prices: Floats
     n_terms: Ints
     nominal: Bools
-    directions: Ints  # as in `View`
+    directions: Ints  # as in `Columns`
     longest_run: int = 64
     # Columns worth trying together, though one of them says nothing alone.
     pairs: tuple[tuple[int, int], ...] = ()
@@ -40,36 +54,92 @@ class Budget:
     locked: frozenset[Candidate] = frozenset()
     # Rules of the base being tuned. Other data vouches for them, so they come cheaper.
     inherited: frozenset[Candidate] = frozenset()
-    # Costs are asked for again and again. Clear this when a column's terms are renumbered.
-    known_costs: dict[Candidate, float] = field(default_factory=dict, init=False, repr=False)
+    _known_costs: dict[Candidate, float] = field(default_factory=dict, init=False, repr=False)
 
     @property
-    def middle_price(self) -> float:
-        return _MIDDLE_PRICE * self.price
+    def list_price(self) -> float:
+        """The price of each category in a list, past the first."""
+        return _LIST_PRICE * self.price
 
     def length_cost(self, n_conditions: int) -> float:
-        return self.price * (_RULE_PRICE + math.pow(n_conditions, self.steepness))
+        return self.price * (1 + math.pow(n_conditions, self.power))
 
     def cost(self, rule: Candidate) -> float:
+        """The part of a rule's cost that follows from its conditions alone."""
         if rule in self.inherited:
-            return self.price * (_RULE_PRICE + len(rule.premise) - 1)
-        if (cost := self.known_costs.get(rule)) is None:
-            cost = self.known_costs[rule] = self.length_cost(len(rule.premise)) + self.extras(rule)
-        return cost
+            return self.price * len(rule.premise)
+        return self.length_cost(len(rule.premise)) + self.extras(rule)
 
-    def costs(self, rules: Sequence[Candidate]) -> Floats:
-        known = self.known_costs
-        return np.array([known.get(rule) or self.cost(rule) for rule in rules])
+    def costs(self, rules: Sequence[Candidate], contrasts: Contrasts) -> Floats:
+        """Each rule's whole cost: more if it is no exception, and infinite if it is untrue."""
+        known = self._known_costs
+        costs = np.array([known.get(r) or known.setdefault(r, self.cost(r)) for r in rules])
+        costs = costs + np.where(contrasts.exceptional, 0, _WEAK_RULE_PRICE * self.price)
+        return np.where(contrasts.true, costs, np.inf)
 
     def extras(self, rule: Candidate) -> float:
-        """What a rule's columns and lists of categories add to its price."""
+        """What a rule's columns, two-sided runs and lists of categories add to its cost."""
         total = 0.0
         for column, terms in rule.premise:
             total += self.surcharges[column]
             count, (first, last) = int(self.n_terms[column]), run_of(terms)
-            if not self.nominal[column]:
-                total += self.middle_price * (first > 0 and last + 1 < count)
-            else:
-                choices = math.comb(count, (terms & ~BLANK).bit_count())
-                total += self.luck[column] * max(math.log(choices) - FREE_CHOICE, 0)
+            if self.nominal[column]:
+                size = (terms & ~BLANK).bit_count()
+                freedom = math.log(math.comb(count, size))
+                total += self.subset_prices[column] * max(freedom - FREE_CHOICE, 0)
+                total += self.list_price * max(size - 1, 0)
+            elif first > 0 and last + 1 < count:
+                total += self.price
         return float(total)
+
+    def under_binding_limit(self) -> "Budget":
+        """Lower prices: where the number of rules is held down, each may say more."""
+        return replace(
+            self, price=self.price * _LIMITED_PRICE, power=min(self.power, _LIMITED_POWER)
+        )
+
+
+def budget_for(grid: Grid, evidence: Evidence, settings: Settings) -> Budget:
+    """Set the prices for a table: price = a × real share × ln(5 × columns) + b × rows.
+
+    The real share is the part of the weight that lies on real rows. A teacher's rows carry no
+    noise, so every guard against chance shrinks with it.
+    """
+    sample, real = grid.sample, grid.sample.real_share
+    n_classes, n_columns = len(sample.classes), max(len(sample.columns), 1)
+    numeric = sample.response is not None
+    chance = _CHANCE_PRICE * real * math.log(5 * n_columns)
+    row_price = _NUMBER_ROW_PRICE if numeric else _CLASS_ROW_PRICE * _class_spread(grid)
+    price = chance + row_price * float(sample.weights.sum())
+    # A column that is known on a tenth of the rows must earn ten times the price.
+    gaps = np.isnan(sample.values) @ sample.weights / sample.weights.sum() * ~grid.blank_term
+    # A column that may be noise must beat the gain that the best of all noise columns would have.
+    doubt = (1 - evidence.relevance) ** _DOUBT_POWER
+    noise_gain = real * doubt * (math.log(n_columns * n_classes / 2) + _DOUBT)
+    # Chance gains are larger in a column whose rows depend on each other more than most do.
+    effects = np.maximum(evidence.design_effects, 1)
+    directions = np.zeros((n_classes, len(sample.columns)), dtype=np.int64)
+    for at, column in enumerate(sample.columns):
+        if column.name in settings.monotonic:
+            label, sign = settings.monotonic[column.name]
+            directions[:, at] = np.where(np.arange(n_classes) == label, sign, -sign)
+    return Budget(
+        settings.max_rules or max(DEFAULT_RULES, n_classes),
+        settings.max_conditions or DEFAULT_CONDITIONS,
+        price,
+        (_NUMBER_POWER if numeric else _CLASS_POWER) + _TAUGHT_POWER * (1 - real) / (1 + numeric),
+        surcharges=price * gaps / (1.001 - gaps) + (chance + noise_gain) * effects - chance,
+        subset_prices=math.sqrt(real) * (0.6 + 0.4 * doubt) * effects,
+        n_terms=grid.n_terms,
+        nominal=grid.nominal,
+        directions=directions,
+        longest_run=1 if "runs" in settings.without else 64,
+        pairs=evidence.pairs,
+    )
+
+
+def _class_spread(grid: Grid) -> float:
+    """The root of the classes' entropy in bits, up to 1: a rare class leaves less to gain."""
+    sample = grid.sample
+    totals = np.bincount(sample.labels[: sample.n_real], sample.weights[: sample.n_real])
+    return float(np.sqrt(min(entr(totals / totals.sum()).sum() / np.log(2), 1)))

@@ -1,0 +1,1 @@
+"""From the miner's arrays to a rule base."""

@@ -1,0 +1,1 @@
+"""Steadying the search on a small table, with synthetic rows labelled by a teacher."""

@@ -1,0 +1,1 @@
+"""Fitting the weights and peaks of a given set of rules."""

@@ -1,0 +1,1 @@
+"""The genetic algorithm that prunes a set of rules."""

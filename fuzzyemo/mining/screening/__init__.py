@@ -1,0 +1,1 @@
+"""Whether the table says anything about the target, and which columns do."""
