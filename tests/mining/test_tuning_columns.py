@@ -7,8 +7,8 @@ import pandas as pd
 import pytest
 
 from fuzzyemo import FuzzyEmoError, FuzzyEmoWarning, FuzzyRuleClassifier, RuleBase, tune
-from fuzzyemo.mining.tuning import samples
 from fuzzyemo.mining.tuning.inheritance import Inheritance
+from fuzzyemo.mining.tuning.samples import table_sample
 from fuzzyemo.rules import Term, Variable
 
 pytestmark = pytest.mark.filterwarnings("ignore::fuzzyemo.FuzzyEmoWarning")
@@ -52,18 +52,19 @@ def table(n_rows=600, seed=0):
 X, y = table()
 
 
+def grid_firings(rules, rows):
+    parent = Inheritance(rules, table_sample(rules, rows, y, None, None, None), ())
+    return parent.grid.firings([rule.premise for rule in parent.inherited])
+
+
 def test_the_grid_fires_as_the_rule_base_does():
-    sample = samples.with_classes(samples.unlabelled_sample(RULES, X), y, None, None, None)
-    firings = Inheritance(RULES, sample, ()).anchored(1).firings[2:]
-    np.testing.assert_allclose(firings.T, RULES.firings(X), atol=1e-6)
+    np.testing.assert_allclose(grid_firings(RULES, X).T, RULES.firings(X), atol=1e-6)
 
 
 def test_an_unseen_category_is_not_fitted_as_a_blank():
-    rules = RULES.with_rule({"job": "cook"}, "left")
-    pilots = X.assign(job="pilot")
-    sample = samples.with_classes(samples.unlabelled_sample(rules, pilots), y, None, None, None)
-    firings = Inheritance(rules, sample, ()).anchored(1).firings[2:]
-    np.testing.assert_allclose(firings.mean(axis=1), rules.firings(pilots).mean(axis=0), atol=0.01)
+    rules, pilots = RULES.with_rule({"job": "cook"}, "left"), X.assign(job="pilot")
+    expected = rules.firings(pilots).mean(axis=0)
+    np.testing.assert_allclose(grid_firings(rules, pilots).mean(axis=1), expected, atol=0.01)
 
 
 @pytest.mark.parametrize("level", ["calibrate", "weights", "terms", "rules"])

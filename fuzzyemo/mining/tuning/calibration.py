@@ -1,42 +1,130 @@
-"""Moving peaks to the same quantiles of new data. No labels are needed."""
+"""Moving peaks to the same quantiles of new data, and telling whether that is called for."""
 
+from collections.abc import Collection, Sequence
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from fuzzyemo.common.arrays import Floats
-from fuzzyemo.common.errors import FuzzyEmoError
-from fuzzyemo.mining.variables import TINY, Distribution, readable, with_missing_term
+from fuzzyemo.common.errors import FuzzyEmoError, argument, note
+from fuzzyemo.common.names import listing
+from fuzzyemo.mining.assembly.variables import TINY, Distribution, readable, with_missing_term
 from fuzzyemo.rules import RuleBase, Variable
+from fuzzyemo.rules.inputs import encode
 from fuzzyemo.rules.variable import MAX_PEAK
 
-# A column that is mostly missing needs this many values to be calibrated on.
+_PERCENTILES = (0.1, 0.5, 0.9)
+# A column that is mostly missing needs this many values to be calibrated on. With half as many,
+# no column can be said to have moved.
 _ENOUGH_VALUES = 20
+# A column has moved if its spread has grown or shrunk by this factor.
+_SPREAD_FACTOR = 2.0
 
 
-def calibrated(rules: RuleBase, values: Floats) -> RuleBase:
-    """`values` has a row for each variable. One that cannot be calibrated stays as it is."""
-    variables = tuple(
-        _calibrated(variable, Distribution(column, np.ones(len(column))))
-        if is_measurement(variable) and not obstacle(variable, column)
-        else variable
-        for variable, column in zip(rules.variables, values, strict=True)
-    )
-    return replace(rules, variables=variables)
+class Calibration:
+    """A table's columns beside the variables of a rule base.
+
+    Attributes:
+        placed: The rules, with peaks for the variables that had none.
+        movable: The variables that can be calibrated.
+        shifts: From `_shift`, for the variables in use whose old values are known.
+        moved: The movable variables that have moved.
+        plain: Whether half of them or more have, so that the table is plainly on another scale.
+    """
+
+    def __init__(self, rules: RuleBase, frame: pd.DataFrame) -> None:
+        names = [each.name for each in rules.variables]
+        self.values = dict(zip(names, encode(rules.variables, frame), strict=True))
+        numeric = [each for each in rules.variables if _is_measurement(each)]
+        self.obstacles = {each.name: _obstacle(each, self.values[each.name]) for each in numeric}
+        self.movable = tuple(v.name for v in numeric if v.peaks and not self.obstacles[v.name])
+        self.newly_placed = [v.name for v in rules.variables if not v.categorical and not v.peaks]
+        self.placed = self.applied(
+            rules, [n for n in self.newly_placed if not self.obstacles.get(n, True)]
+        )
+        for name in self.newly_placed:
+            if not self.placed.variable(name).peaks:
+                raise FuzzyEmoError(
+                    f"column {name!r} has no peaks yet and cannot get any, as "
+                    f"{self.obstacles.get(name) or 'it has only one term or one value'}. "
+                    "Remove the column from the table to tune the rules without it."
+                )
+        used = (each for each in rules.used_variables if each in numeric)
+        self.shifts = {v.name: shift for v in used if (shift := _shift(v, self.values[v.name]))}
+        self.compared = [name for name in self.movable if name in self.shifts]
+        self.moved = tuple(name for name in self.compared if self.shifts[name]["moved"])
+        self.plain = 2 * len(self.moved) >= max(len(self.compared), 1)
+
+    def applied(self, rules: RuleBase, names: Collection[str]) -> RuleBase:
+        """The rules with these variables calibrated."""
+        each = (
+            _calibrated(v, self.values[v.name]) if v.name in names else v for v in rules.variables
+        )
+        return replace(rules, variables=tuple(each)) if names else rules
+
+    def redescribed(self, rules: RuleBase) -> RuleBase:
+        """The same model, with the new rows' quantiles, percentiles and range."""
+
+        def variable(old: Variable) -> Variable:
+            if old.name not in self.obstacles or _obstacle(
+                replace(old, fixed=False), self.values[old.name]
+            ):
+                return old
+            new = with_peaks(old, self.values[old.name], old.peaks)
+            terms = (replace(t, share=s) for t, s in zip(new.terms, old.shares, strict=True))
+            return replace(new, terms=tuple(terms))
+
+        return replace(rules, variables=tuple(map(variable, rules.variables)))
+
+    def note_left_alone(self) -> None:
+        """Say why "auto" does not calibrate without labels."""
+        if self.movable:
+            count = f"{len(self.moved)} of {len(self.compared)} numeric columns"
+            moved = (
+                f"{count} moved: {listing(self.moved)}"
+                if self.moved
+                else "no column has clearly moved"
+            )
+            note(
+                f"The peaks are left as they are, since the table is not plainly on another scale "
+                f"({moved}). Without labels, calibrating could undo a real difference. If the "
+                f"units or the device differ, use {argument('level', 'calibrate')}."
+            )
+
+    def note_outcome(self, names: Collection[str], everything: bool) -> None:
+        """Name the assumption of calibration, and if `everything` was to be calibrated, what not."""
+        if names:
+            mix = "spread of the target" if self.placed.regression else "mix of classes"
+            note(f"Calibration assumes that the new rows have about the same {mix} as the old.")
+        for name, reason in self.obstacles.items():
+            if reason and (everything or self.shifts.get(name, {}).get("moved")):
+                note(f"{name!r} was not calibrated, as {reason}.")
 
 
-def is_measurement(variable: Variable) -> bool:
+def with_peaks(variable: Variable, values: Floats, peaks: Sequence[float]) -> Variable:
+    """The variable with these peaks, and the statistics of these values."""
+    column = Distribution(values, np.ones(len(values)))
+    new = column.variable(variable.name, variable.term_names[: len(peaks)], peaks)
+    terms = new.terms
+    if blank := variable.missing_term:
+        terms = (*with_missing_term(new, blank.share).terms[:-1], blank)
+    return replace(variable, terms=terms, range=new.range, percentiles=new.percentiles)
+
+
+def _is_measurement(variable: Variable) -> bool:
     """Whether it has peaks that could lie elsewhere: categories and codes have none."""
-    return not variable.categorical and not variable.coded and len(variable.peaks) != 1
+    return not variable.categorical and not variable.coded and len(variable.value_terms) > 1
 
 
-def obstacle(variable: Variable, values: Floats) -> str | None:
-    """Why a numeric variable cannot be calibrated on these values, if it cannot."""
+def _obstacle(variable: Variable, values: Floats) -> str | None:
+    """Why a measurement cannot be calibrated on these values, if it cannot."""
     known = values[np.abs(values) <= MAX_PEAK]
+    if variable.fixed and variable.peaks:
+        return "its peaks are fixed"
     if variable.peaks and variable.terms[0].quantile is None:
         return "the rule file has no quantiles for it"
-    if len(variable.value_terms) < 2:
-        return "it has only one term for numbers"
     if not len(known) or known.min() == known.max():
         return "it is constant or empty here"
     if variable.peaks and len(known) < min(_ENOUGH_VALUES, len(values) / 2):
@@ -44,25 +132,37 @@ def obstacle(variable: Variable, values: Floats) -> str | None:
     return None
 
 
-def require_placeable(rules: RuleBase, values: Floats) -> None:
-    """Stop if a variable that has no peaks yet cannot get any."""
-    for variable, column in zip(rules.variables, values, strict=True):
-        unplaced = not variable.categorical and not variable.peaks
-        if unplaced and (reason := obstacle(variable, column)):
-            raise FuzzyEmoError(
-                f"column {variable.name!r} has no peaks yet and cannot get any, as {reason}. "
-                "Remove the column from the table to tune the rules without it."
-            )
+def _shift(variable: Variable, values: Floats) -> dict[str, Any] | None:
+    """The `old` and `new` 10th, 50th and 90th percentiles, and whether the column has `moved`.
+
+    It has if the new median lies outside the old 10th to 90th percentiles, or if the distance
+    between those has halved or doubled.
+    """
+    column, old = Distribution(values, np.ones(len(values))), variable.percentiles
+    if not variable.peaks or column.masses[column.finite].sum() < _ENOUGH_VALUES / 2:
+        return None
+    new = alike = column.values_at(_PERCENTILES)
+    if old is None:
+        if variable.terms[0].quantile is None:
+            return None
+        # An older file has no percentiles, so both tables' are read off the same few quantiles.
+        levels = [0, *(term.quantile or 0 for term in variable.value_terms), 1]
+        low, high = variable.range or (variable.peaks[0], variable.peaks[-1])
+        old = tuple(np.interp(_PERCENTILES, levels, [low, *variable.peaks, high]))
+        alike = np.interp(_PERCENTILES, levels, column.values_at(levels))
+    narrow, wide = sorted([old[2] - old[0], alike[2] - alike[0]])
+    moved = not old[0] <= alike[1] <= old[2] or 0 < _SPREAD_FACTOR * narrow < wide
+    before, after = ([float(f"{x:.7g}") for x in each] for each in (old, new))
+    return {"old": before, "new": after, "moved": bool(moved)}
 
 
-def _calibrated(variable: Variable, new: Distribution) -> Variable:
-    count = len(variable.value_terms)
+def _calibrated(variable: Variable, values: Floats) -> Variable:
+    column, count = Distribution(values, np.ones(len(values))), len(variable.value_terms)
     stored = [term.quantile for term in variable.terms if term.quantile is not None]
     levels = stored or ((np.arange(count) + 0.5) / count).tolist()
-    peaks = new.values_at(levels)
-    points = new.points[new.finite]
+    peaks = column.values_at(levels)
     if peaks[0] == peaks[-1]:
-        peaks = np.linspace(points[0], points[-1], count)
+        peaks = np.linspace(column.values_at([0])[0], column.values_at([1])[0], count)
     # Where ties put two quantiles on one value, a little of the old spacing keeps them apart.
     old = np.array(variable.peaks or levels)
     spaced = peaks[0] + (old - old[0]) / (old[-1] - old[0]) * (peaks[-1] - peaks[0])
@@ -71,18 +171,4 @@ def _calibrated(variable: Variable, new: Distribution) -> Variable:
     if not np.all(np.diff(peaks) > 1e-12 * np.abs(peaks).max() + TINY):
         # The values differ by rounding error only.
         return variable
-    rounded = readable(peaks.tolist())
-    if not variable.peaks:
-        return _placed(variable, new, rounded)
-    moved = (replace(t, peak=peak) for t, peak in zip(variable.terms, rounded, strict=False))
-    terms = (*moved, *variable.terms[count:])
-    return replace(variable, terms=terms, range=(float(points[0]), float(points[-1])))
-
-
-def _placed(variable: Variable, new: Distribution, peaks: list[float]) -> Variable:
-    """A variable with its first peaks, and the shares and quantiles that go with them."""
-    placed = new.variable(variable.name, variable.term_names[: len(peaks)], peaks)
-    terms = placed.terms
-    if blank := variable.missing_term:
-        terms = (*with_missing_term(placed, blank.share).terms[:-1], blank)
-    return replace(variable, terms=terms, range=placed.range)
+    return with_peaks(variable, values, readable(peaks.tolist()))

@@ -1,4 +1,4 @@
-"""An old rule base carried onto the miner's grid, as the point that a new fit is held near."""
+"""From a rule base to the miner's grid and back, keeping its ids, words and order."""
 
 from collections import defaultdict
 from collections.abc import Collection
@@ -8,28 +8,200 @@ import numpy as np
 
 from fuzzyemo.common.arrays import Floats
 from fuzzyemo.common.errors import FuzzyEmoError
-from fuzzyemo.mining.assembly import Units
-from fuzzyemo.mining.default import standardised
-from fuzzyemo.mining.partition import partition
-from fuzzyemo.mining.pricing import SMALL
-from fuzzyemo.mining.sample import Column, Sample
-from fuzzyemo.mining.search.grid import BLANK_TERM, MAX_CATEGORIES, MAX_PEAKS, Candidate, Grid
-from fuzzyemo.mining.search.loss import objective_for
-from fuzzyemo.mining.search.weights import Fit
-from fuzzyemo.rules import Rule, RuleBase, Variable
-from fuzzyemo.rules.variable import MAX_PEAK, unseen_memberships
+from fuzzyemo.mining.assembly.assembler import Assembler, order_of_importance, readable_effects
+from fuzzyemo.mining.assembly.variables import with_missing_term
+from fuzzyemo.mining.encoding.sample import Column, Sample, TargetScale
+from fuzzyemo.mining.fitting.weights import Fit
+from fuzzyemo.mining.search.forms import mirror
+from fuzzyemo.mining.settings import Settings
+from fuzzyemo.mining.terms.entropy_cuts import partition
+from fuzzyemo.mining.terms.grid import BLANK_TERM, MAX_CATEGORIES, MAX_PEAKS, Candidate, Grid, Test
+from fuzzyemo.mining.tuning.calibration import with_peaks
+from fuzzyemo.mining.tuning.posterior import Prior
+from fuzzyemo.mining.tuning.record import weight_digits
+from fuzzyemo.mining.tuning.samples import absent_classes, held_variables
+from fuzzyemo.rules import Condition, Rule, RuleBase, Variable
+from fuzzyemo.rules.rule_base import last_rule_id
+from fuzzyemo.rules.variable import MAX_PEAK
 
-_RIGID, _LOOSE = 1e8, 0.01
-# The base weight of a class with no new row, while the others are fitted: it never wins.
+# The vote of a class with no new row, while the others are fitted: it never wins.
 _OUT_OF_REACH = -30.0
-_NEW_TERMS, _NEW_CODES = 3, 7
-# In nats: what a shift of the base weights, or a new scale of the target, must gain to be believed.
-_CLEAR_GAIN = 3.0
+_LARGEST = 1e6
+# A usual standard deviation of the votes: in log odds, and as a share of a numeric target's.
+_USUAL_LOG_ODDS, _USUAL_SHARE = 1.5, 0.7
 # As a share of the target's standard deviation.
 _LEAST_NOISE = 0.1
 
 
-def check_tunable(rules: RuleBase) -> None:
+class Inheritance:
+    """Old rules on a grid of the labelled rows.
+
+    Attributes:
+        inherited: The old rule behind each candidate. Repeats of a rule become one.
+        aside: Rules that are kept as they are, outside the fit: those of classes with no new row,
+            and repeats of a locked rule.
+        fixed: The columns whose peaks must not be refined.
+    """
+
+    def __init__(self, rules: RuleBase, sample: Sample, lock: Collection[int]) -> None:
+        self.rules, self.real, self.absent = rules, sample, absent_classes(sample)
+        self.grid = _grid(rules, sample)
+        self.place = {column.name: at for at, column in enumerate(self.grid.sample.columns)}
+        self.variables = {self.place[variable.name]: variable for variable in rules.variables}
+        self.fixed = {self.place[name] for name in held_variables(rules, lock, sample)}
+        for at, variable in self.variables.items():
+            known = (values := self.grid.sample.values[at])[np.abs(values) <= MAX_PEAK]
+            if variable.fixed or len(known) <= len(values) / 2 or np.ptp(known) == 0:
+                self.fixed.add(at)
+        pairs = [(self._candidate(rule), rule) for rule in rules.rules]
+        self.locked = frozenset(
+            each for each, rule in pairs if rule.id in lock and each.label not in self.absent
+        )
+        self.inherited: dict[Candidate, Rule] = {}
+        self.aside: list[Rule] = []
+        self._weights: dict[Candidate, float] = defaultdict(float)
+        for each, rule in pairs:
+            if each.label not in self.absent:
+                self._weights[each] += rule.weight
+                if self.inherited.setdefault(each, rule) is rule or each not in self.locked:
+                    continue
+            self.aside.append(rule)
+        self.units = TargetScale(0.0, 1 / rules.probability_scale, 1.0)
+        if rules.regression:
+            self._to_units_of_noise()
+
+    def prior(self, firings: Floats, shrinkage: float | None) -> Prior:
+        """The old rules in the units of the loss. `firings` are the inherited rules'."""
+        unit, numeric = self.units.unit, self.rules.regression
+        # Weights in quite other units must not overflow single precision.
+        weights = np.minimum([*self._weights.values()], _LARGEST * unit) / unit
+        base = (
+            np.clip(
+                np.array(self.rules.base_weights) - self.units.centre,
+                -_LARGEST * unit,
+                _LARGEST * unit,
+            )
+            / unit
+        )
+        base = np.append(base, -base) / 2 if numeric else base
+        labels = np.array([each.label for each in self.inherited], dtype=np.int64)
+        votes = ((labels == np.arange(len(base))[:, None]) * weights) @ firings
+        mean_votes = base + votes.mean(axis=1)
+        mean_votes[self.absent] = np.delete(mean_votes, self.absent).min() + _OUT_OF_REACH
+        # The standard deviation of the difference between two classes' votes. Where the rules
+        # hardly fire, a part of the largest weight stands in.
+        spread = np.sqrt(2 * (votes - votes.mean(axis=0)).var(axis=1).sum() / (len(base) - 1))
+        spread = max(spread, weights.max(initial=1e-30) / 5)
+        usual = _USUAL_SHARE * self.units.spread / unit if numeric else _USUAL_LOG_ODDS
+        held = self.locked | {Candidate((), label) for label in self.absent}
+        old = dict(zip(self.inherited, weights.tolist(), strict=True))
+        placeholders = self.rules.provenance.get("placeholders")
+        unknown = placeholders if isinstance(placeholders, list) else []
+        return Prior(old, mean_votes, held, usual / spread, unknown, shrinkage)
+
+    def rule_base(self, fit: Fit, all_rows: Sample) -> RuleBase:
+        """The fit as a rule base. `all_rows`, labelled or not, describe the old variables."""
+        old, order = self.rules, order_of_importance(fit)
+        variables = {at: self._old_variable(at, all_rows) for at in self.variables}
+        added, conditions = self._conditions(fit, variables)
+        base_weights, weights = self._stored_weights(fit)
+        gone = {each: rule for each, rule in self.inherited.items() if each not in fit.rules}
+        rules, last_id = list(self.aside), last_rule_id(old)
+        for at in order:
+            each = fit.rules[at]
+            before = self.inherited.get(each) or _edited_from(each, gone)
+            before = before or ((other := mirror(fit, each)) and _edited_from(other, gone)) or None
+            last_id += before is None
+            names = [condition.variable for condition in before.conditions] if before else []
+            said = [conditions[test] for test in each.premise]
+            said.sort(key=lambda c: ([*names, c.variable].index(c.variable), c.variable))
+            then = self.real.classes[each.label]
+            rule = Rule(before.id if before else last_id, tuple(said), then, weights[at])
+            rules.append(self.inherited[each] if each in self.locked else rule)
+        places = {rule.id: at for at, rule in enumerate(old.rules)}
+        rules.sort(key=lambda rule: places.get(rule.id, len(places)))
+        dropped = {variable.name for variable in old.used_variables}
+        dropped -= {condition.variable for rule in rules for condition in rule.conditions}
+        kept = (variable for variable in variables.values() if variable.name not in dropped)
+        return replace(old, variables=(*kept, *added), rules=(*rules,), base_weights=base_weights)
+
+    def _candidate(self, rule: Rule) -> Candidate:
+        tests = []
+        for condition in rule.conditions:
+            at = self.place[condition.variable]
+            bits = _term_bits(self.variables[at], self.grid.sample.columns[at])
+            tests.append(
+                (at, sum(1 << bits[i] for i in self.variables[at].positions(condition.terms)))
+            )
+        return Candidate(tuple(sorted(tests)), self.real.classes.index(rule.then))
+
+    def _to_units_of_noise(self) -> None:
+        """Measure the target in halves of what a line on the old predictions leaves unexplained."""
+        sample, units = self.grid.sample.standardised()
+        assert units is not None
+        effects = np.array(
+            [weight * (1 - 2 * each.label) for each, weight in self._weights.items()]
+        )
+        firings = self.grid.firings([each.premise for each in self.inherited])
+        predicted = effects / np.abs(effects).max(initial=1e-300) @ firings
+        moments = np.cov(predicted, np.asarray(sample.response), aweights=sample.weights, ddof=0)
+        left = 1 - moments[0, 1] ** 2 / (moments[0, 0] + 1e-10) * (1 - 2 / len(sample))
+        step = np.sqrt(max(left, _LEAST_NOISE**2)) / 2
+        self.grid.sample = replace(sample, response=np.asarray(sample.response) / step)
+        self.units = units._replace(unit=units.spread * step)
+
+    def _stored_weights(self, fit: Fit) -> tuple[tuple[float, ...], list[float]]:
+        """The base weights and the rules' weights, in the old rule base's units."""
+        if self.rules.regression:
+            value, *effects = readable_effects(fit.weights, self.units)
+            return (value,), effects
+        digits = weight_digits(self.rules)
+        base, weights = np.split(fit.weights * self.units.unit, [fit.n_classes])
+        base[self.absent] = np.array(self.rules.base_weights)[self.absent]
+        base += max(10**-digits - base.min(), 0)
+        return tuple(base.round(digits).tolist()), weights.clip(10**-digits).round(digits).tolist()
+
+    def _conditions(
+        self, fit: Fit, variables: dict[int, Variable]
+    ) -> tuple[tuple[Variable, ...], dict[Test, Condition]]:
+        """The variables of new columns, made as in mining, and the wording of every test."""
+        tests = sorted({test for rule in fit.rules for test in rule.premise})
+        conditions = {}
+        for at, bits in (test for test in tests if test[0] in variables):
+            own = _term_bits(variables[at], self.grid.sample.columns[at])
+            names = (
+                n for n, bit in zip(variables[at].term_names, own, strict=True) if bits >> bit & 1
+            )
+            conditions[at, bits] = Condition(variables[at].name, tuple(names))
+        if not (new := [test for test in tests if test not in conditions]):
+            return (), conditions
+        units = self.units if self.rules.regression else None
+        assembler = Assembler(self.grid, self.real, Settings(), True, units)
+        weights = [1.0] * (len(self.rules.base_weights) + len(new))
+        made = assembler.rule_base([Candidate((test,), 0) for test in new], weights)
+        conditions |= {test: rule.conditions[0] for test, rule in zip(new, made.rules, strict=True)}
+        return made.variables, conditions
+
+    def _old_variable(self, at: int, all_rows: Sample) -> Variable:
+        """The variable with its refined peaks, or its new term for blanks."""
+        new, column = self.variables[at], self.grid.sample.columns[at]
+        values = all_rows.values[[each.name for each in all_rows.columns].index(new.name)]
+        if at in self.grid.stored_peaks:
+            new = with_peaks(new, values, self.grid.stored_peaks[at])
+        if column.blank_term and not new.missing_term:
+            new = with_missing_term(new, float(np.isnan(values).mean()))
+        return new
+
+
+def _term_bits(variable: Variable, column: Column) -> list[int]:
+    """For each of a variable's terms, its bit in a condition on the grid."""
+    listed = column.categories or variable.term_names
+    special = {"missing": BLANK_TERM, "other": len(listed) - 1}
+    return [listed.index(t.name) if t.kind == "value" else special[t.kind] for t in variable.terms]
+
+
+def _grid(rules: RuleBase, sample: Sample) -> Grid:
+    """The old variables keep their peaks and shares; other columns are cut as in mining."""
     for variable in rules.variables:
         most = MAX_CATEGORIES if variable.categorical else MAX_PEAKS
         if (count := len(variable.terms) - bool(variable.missing_term)) > most:
@@ -37,162 +209,21 @@ def check_tunable(rules: RuleBase) -> None:
                 f"variable {variable.name!r} has {count:,} terms, and tuning with "
                 f"labels takes at most {most}. Merge some, or tune without labels."
             )
-
-
-def term_bits(variable: Variable, column: Column) -> list[int]:
-    """For each of a variable's terms, its bit in a condition on the grid."""
-    listed = column.categories or variable.term_names
-    special = {"missing": BLANK_TERM, "other": len(listed) - 1}
-    return [
-        listed.index(term.name) if term.kind == "value" else special[term.kind]
-        for term in variable.terms
-    ]
-
-
-def held_variables(rules: RuleBase, lock: Collection[int], sample: Sample) -> set[str]:
-    """The variables of rules that must not change: locked ones, and those of absent classes."""
-    absent = {rules.classes[label] for label in absent_classes(sample)}
-    held = (rule for rule in rules.rules if rule.id in lock or rule.then in absent)
-    return {condition.variable for rule in held for condition in rule.conditions}
-
-
-def absent_classes(sample: Sample) -> list[int]:
-    if sample.response is not None:
-        return []
-    return sorted(set(range(len(sample.classes))) - set(sample.labels[sample.weights > 0].tolist()))
-
-
-class Inheritance:
-    """The old rules as candidates, with their weights in the units of the loss.
-
-    Those units are log odds, or for a number half the standard deviation of the `noise`, which is
-    by default what the old rules leave unexplained.
-    """
-
-    def __init__(
-        self, rules: RuleBase, sample: Sample, lock: Collection[int], noise: float | None = None
-    ) -> None:
-        self.rules, self.real = rules, sample
-        self.grid = _grid(rules, sample)
-        self.place = {column.name: at for at, column in enumerate(self.grid.sample.columns)}
-        self.variables = {self.place[variable.name]: variable for variable in rules.variables}
-        self.absent = absent_classes(sample)
-        self.fixed = {self.place[name] for name in held_variables(rules, lock, sample)}
-        self.fixed |= {at for at in self.variables if _is_thin(self.grid.sample.values[at])}
-        weights = self._take_over(lock)
-        if rules.regression:
-            self.units, self.weights = self._in_units_of_noise(weights, noise)
-        else:
-            self.units = Units(0.0, 1 / rules.probability_scale, 1.0)
-            self.weights = np.append(rules.base_weights, weights) * rules.probability_scale
-            self.weights[self.absent] = _OUT_OF_REACH
-            self._follow_class_mix()
-
-    def anchored(self, shrinkage: float, ridge: float = SMALL.ridge) -> Fit:
-        """The old rules, each weight held at its old value."""
-        fit = Fit.start(objective_for(self.grid, ridge), list(self.inherited), self.weights.copy())
-        for entry, weight in zip(fit.entries, self.weights.tolist(), strict=True):
-            rigid = entry in self.locked or entry.label in self.absent
-            fit.objective.anchors[entry] = (weight, _RIGID if rigid else shrinkage)
-        return fit
-
-    def _take_over(self, lock: Collection[int]) -> Floats:
-        """Fill `inherited`, `locked` and `aside`, and return the inherited rules' weights.
-
-        Rules of absent classes, and repeats of a locked rule, are set aside as they are. Other
-        repeats become one rule of their summed weight.
-        """
-        pairs = [(self._candidate(rule), rule) for rule in self.rules.rules]
-        self.locked = frozenset(
-            each for each, rule in pairs if rule.id in lock and each.label not in self.absent
-        )
-        self.inherited: dict[Candidate, Rule] = {}
-        self.aside: list[Rule] = []
-        weights: dict[Candidate, float] = defaultdict(float)
-        for candidate, rule in pairs:
-            if candidate.label in self.absent:
-                self.aside.append(rule)
-                continue
-            weights[candidate] += rule.weight
-            if self.inherited.setdefault(candidate, rule) is not rule and candidate in self.locked:
-                self.aside.append(rule)
-        return np.array(list(weights.values()))
-
-    def _candidate(self, rule: Rule) -> Candidate:
-        """A new category joins the conditions that were more true of it than not."""
-        tests = []
-        for condition in rule.conditions:
-            at = self.place[condition.variable]
-            variable, column = self.variables[at], self.grid.sample.columns[at]
-            bits, named = term_bits(variable, column), variable.positions(condition.terms)
-            chosen = {bits[position] for position in named}
-            if sum(unseen_memberships(variable)[position] for position in named) > 0.5:
-                chosen |= set(range(self.grid.n_terms[at])) - set(bits)
-            tests.append((at, sum(1 << bit for bit in chosen)))
-        return Candidate(tuple(sorted(tests)), self.real.classes.index(rule.then))
-
-    def _follow_class_mix(self) -> None:
-        """Where the base weights are clearly off, move their anchors, lest the rules make up."""
-        start = self.anchored(_RIGID)
-        present = [entry for entry in start.entries if not entry.premise]
-        present = [entry for entry in present if entry.label not in self.absent]
-        start.objective.anchors |= {each: (self.weights[each.label], _LOOSE) for each in present}
-        shifted = start.optimised()
-        if start.loss - shifted.loss > _CLEAR_GAIN + len(present):
-            self.weights[: start.n_classes] = shifted.weights[: start.n_classes]
-
-    def _in_units_of_noise(self, weights: Floats, noise: float | None) -> tuple[Units, Floats]:
-        """The units and the weights, which follow a target that is clearly shifted or rescaled."""
-        sample, units = standardised(self.grid.sample)
-        assert units is not None
-        assert sample.response is not None
-        signs = np.array([1 - 2 * rule.label for rule in self.inherited])
-        firings = self.grid.firings([rule.premise for rule in self.inherited])
-        weights = weights / units.spread
-        base = (self.rules.base_weights[0] - units.centre) / units.spread
-        base, slope, left = _best_line(base, (signs * weights) @ firings, sample)
-        step = max(left if noise is None else noise, _LEAST_NOISE) / 2
-        self.grid.sample = replace(sample, response=sample.response / step)
-        weights = weights * np.where([rule in self.locked for rule in self.inherited], 1, slope)
-        anchors = np.append([base / 2, -base / 2], weights) / step
-        return units._replace(unit=units.spread * step), anchors
-
-
-def _best_line(base: float, effects: Floats, sample: Sample) -> tuple[float, float, float]:
-    """The base value, the factor on the effects and the noise, for a standardised response.
-
-    The old base, and then the old scale, stay unless a change gains clearly.
-    """
-    response, count = np.asarray(sample.response), float(sample.weights.sum())
-    shares = sample.weights / count
-    mean = float(shares @ effects)
-    variance = float(shares @ (effects - mean) ** 2)
-    lines = [(base, 1.0), (-mean, 1.0)]
-    if variance > 1e-10 * mean**2:
-        slope = max(float(shares @ ((effects - mean) * response)) / variance, 0.0)
-        lines.append((-slope * mean, slope))
-    errors = np.array([shares @ (response - a - b * effects) ** 2 for a, b in lines])
-    costs = count / 2 * np.log(errors + _LEAST_NOISE**2) + _CLEAR_GAIN * np.arange(len(lines))
-    best = int(np.argmin(costs))
-    return *lines[best], float(np.sqrt(errors[best] * count / max(count - best, min(count, 1))))
-
-
-def _grid(rules: RuleBase, sample: Sample) -> Grid:
-    """The old variables keep their peaks and shares; other columns are cut as in mining."""
-    peaks = {variable.name: variable.peaks for variable in rules.variables}
-    grid = Grid(*partition(sample, _NEW_TERMS, peaks, _NEW_CODES))
+    old = {variable.name: variable for variable in rules.variables}
+    grid = Grid(*partition(sample, None, {n: v.peaks for n, v in old.items()}))
     for at, column in enumerate(grid.sample.columns):
-        if column.name not in peaks:
-            continue
-        variable = rules.variable(column.name)
-        if variable.coded:
-            grid.coded.add(at)
-        if not column.blank_term and grid.n_terms[at] == len(variable.terms):
-            grid.shares[at, term_bits(variable, column)] = variable.shares
+        if variable := old.get(column.name):
+            grid.coded |= {at} if variable.coded else set()
+            if not column.blank_term and grid.n_terms[at] == len(variable.terms):
+                grid.shares[at, _term_bits(variable, column)] = variable.shares
     return grid
 
 
-def _is_thin(values: Floats) -> bool:
-    """Mostly missing, or constant: no basis for moving peaks."""
-    known = values[np.abs(values) <= MAX_PEAK]
-    return bool(len(known) <= len(values) / 2 or known.min() == known.max())
+def _edited_from(rule: Candidate, gone: dict[Candidate, Rule]) -> Rule | None:
+    """Take from `gone` a rule of the same class that differs in one condition, if there is one."""
+    for old in gone:
+        before, after = set(old.premise), set(rule.premise)
+        related = old.label == rule.label and dict(before).keys() & dict(after).keys()
+        if related and max(len(before - after), len(after - before)) < 2:
+            return gone.pop(old)
+    return None

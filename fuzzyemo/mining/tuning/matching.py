@@ -11,13 +11,46 @@ import pandas as pd
 from fuzzyemo.common.arrays import Floats
 from fuzzyemo.common.errors import FuzzyEmoError, argument, note
 from fuzzyemo.common.names import counted, find, listing, nearest, suggestion
+from fuzzyemo.mining.assembly.variables import categorical_variable, with_missing_term
+from fuzzyemo.mining.encoding.columns import Declared
+from fuzzyemo.mining.terms.grid import MAX_CATEGORIES
 from fuzzyemo.mining.tuning import record
-from fuzzyemo.rules import Rule, RuleBase, Variable
+from fuzzyemo.rules import Condition, Rule, RuleBase, Variable
 from fuzzyemo.rules.inputs import encode_column, match_values, pick_columns, unseen_rows
 from fuzzyemo.rules.rule import Label, Vocabulary, value_text
-from fuzzyemo.rules.rule_base import output_of
+from fuzzyemo.rules.rule_base import last_rule_id, output_of
+from fuzzyemo.rules.variable import unseen_memberships
 
 Renamed = dict[str, str]
+
+
+def matched(
+    rules: RuleBase,
+    frame: pd.DataFrame,
+    labels: tuple[Label, ...],
+    rename: Mapping[Any, Any],
+    lock: Collection[int],
+    given: Declared,
+) -> tuple[RuleBase, Renamed]:
+    """The rules in the table's names, columns and classes, and the names that changed."""
+    rules = replace(rules, provenance={**rules.provenance, "last_rule_id": last_rule_id(rules)})
+    before = {variable.name for variable in rules.variables}
+    rules, asked = renamed(rules, rename, frame, labels)
+    rules, respelt = _with_table_spelling(rules, list(frame.columns), labels)
+    for old, new in asked.items():
+        if old in before and respelt.get(new, new) not in frame.columns:
+            hint = suggestion(new, frame.columns)
+            raise FuzzyEmoError(f"rename: the table has no column {new!r}. {hint}")
+    rules = _with_new_classes(_without_absent_columns(rules, frame, lock), labels)
+    if settled := [each.name for each in rules.variables if each.name in given.ordered]:
+        raise FuzzyEmoError(
+            f"`ordered` is for new columns, but the rules already have terms for "
+            f"{listing(settled)}. Leave it out, or edit the rule file."
+        )
+    rules = _with_missing_codes(rules, given.missing_codes)
+    _note_differences(rules, frame)
+    chained = {old: respelt.get(new, new) for old, new in asked.items()}
+    return rules, chained | {old: new for old, new in respelt.items() if old not in asked.values()}
 
 
 def names_in(rules: RuleBase) -> list[str]:
@@ -55,7 +88,7 @@ def renamed(
     kept = set(_categories(rules.variables)) & set(map(value_text, labels))
     classes = [c if value_text(c) in kept else names.get(value_text(c), c) for c in rules.classes]
     target = rules.target and names.get(rules.target, rules.target)
-    return _with_names(replace(rules, target=target), names, classes, terms), names
+    return with_names(replace(rules, target=target), names, classes, terms), names
 
 
 def _category_names(variable: Variable, names: Renamed, frame: pd.DataFrame | None) -> Renamed:
@@ -68,7 +101,7 @@ def _category_names(variable: Variable, names: Renamed, frame: pd.DataFrame | No
     return {word: names[word] for word in unused if word in names}
 
 
-def with_table_spelling(
+def _with_table_spelling(
     rules: RuleBase, columns: Sequence[str], labels: Sequence[Label]
 ) -> tuple[RuleBase, Renamed]:
     """Variables and classes spelt and typed as in the table. Recorded column aliases count."""
@@ -88,10 +121,10 @@ def with_table_spelling(
             classes[position] = label
     pairs = zip(map(value_text, rules.classes), map(value_text, classes), strict=True)
     relabelled = {old: new for old, new in pairs if old != new}
-    return _with_names(rules, names, classes, {}), names | relabelled
+    return with_names(rules, names, classes, {}), names | relabelled
 
 
-def _with_names(
+def with_names(
     rules: RuleBase, variables: Renamed, classes: Sequence[Label], categories: dict[str, Renamed]
 ) -> RuleBase:
     def variable(old: Variable) -> Variable:
@@ -117,11 +150,14 @@ def _with_names(
         variables=tuple(changed.values()),
         rules=tuple(map(rule, rules.rules)),
         classes=tuple(classes),
+        focus=None if rules.focus is None else classes[rules.classes.index(rules.focus)],
         provenance=record.with_names(rules, variables, classes, categories),
     )
 
 
-def without_absent_columns(rules: RuleBase, frame: pd.DataFrame, lock: Collection[int]) -> RuleBase:
+def _without_absent_columns(
+    rules: RuleBase, frame: pd.DataFrame, lock: Collection[int]
+) -> RuleBase:
     """Rules that vote as if the absent columns were all missing, and no longer need them."""
     columns = [str(name) for name in frame.columns]
     absent = [variable for variable in rules.variables if variable.name not in columns]
@@ -193,7 +229,7 @@ def _tidy(number: float) -> float:
     return float(f"{number:.12g}")
 
 
-def with_missing_codes(rules: RuleBase, codes: Mapping[str, Sequence[float]]) -> RuleBase:
+def _with_missing_codes(rules: RuleBase, codes: Mapping[str, Sequence[float]]) -> RuleBase:
     """The rules with more numbers that stand for a blank in their variables."""
     variables = (
         replace(each, missing_codes=(*each.missing_codes, *codes.get(each.name, ())))
@@ -202,7 +238,7 @@ def with_missing_codes(rules: RuleBase, codes: Mapping[str, Sequence[float]]) ->
     return replace(rules, variables=tuple(variables))
 
 
-def with_new_classes(rules: RuleBase, labels: Sequence[Label]) -> RuleBase:
+def _with_new_classes(rules: RuleBase, labels: Sequence[Label]) -> RuleBase:
     """The rules with a base weight for each label that they do not know."""
     known = Vocabulary(rules.classes)
     found = {known.position(label) for label in labels}
@@ -227,7 +263,40 @@ def with_new_classes(rules: RuleBase, labels: Sequence[Label]) -> RuleBase:
     return replace(rules, classes=(*rules.classes, *new), base_weights=base_weights)
 
 
-def note_differences(rules: RuleBase, frame: pd.DataFrame) -> None:
+def with_new_categories(rules: RuleBase, frame: pd.DataFrame, held: Collection[str]) -> RuleBase:
+    """A term for each new category. It joins the conditions that were more true of it than not."""
+    variables, added = [], {}
+    for old in rules.variables:
+        growing = old.categorical and not old.ordered and old.name not in held
+        room = max(MAX_CATEGORIES - len(old.value_terms), 0)
+        new = added[old.name] = new_categories(old, frame[old.name])[:room] if growing else []
+        if new:
+            names = [*(term.name for term in old.value_terms), *new]
+            codes = encode_column(
+                replace(old, terms=Variable.from_categories("", names).terms), frame[old.name]
+            )
+            grown = categorical_variable(old.name, names, codes, np.ones(len(codes)))
+            grown = (
+                with_missing_term(grown, float(np.isnan(codes).mean()))
+                if old.missing_term
+                else grown
+            )
+            terms = (
+                *grown.terms[: len(names)],
+                *(replace(b, share=grown.shares[-1]) for b in old.terms[len(names) - len(new) :]),
+            )
+        variables.append(replace(old, terms=terms) if new else old)
+
+    def joined(condition: Condition) -> Condition:
+        old = rules.variable(condition.variable)
+        truth = sum(unseen_memberships(old)[at] for at in old.positions(condition.terms))
+        return replace(condition, terms=(*condition.terms, *added[old.name] * (truth > 0.5)))
+
+    grown_rules = (replace(r, conditions=tuple(map(joined, r.conditions))) for r in rules.rules)
+    return replace(rules, variables=tuple(variables), rules=tuple(grown_rules))
+
+
+def _note_differences(rules: RuleBase, frame: pd.DataFrame) -> None:
     """Name the columns that are mostly missing, or that hold values unknown to the rules."""
     variables = rules.used_variables
     columns = pick_columns([variable.name for variable in variables], frame)

@@ -1,8 +1,9 @@
-"""What the user asked of the old rules, as `provenance["settings"]` records it.
+"""What `provenance` records: the settings that the old rules were made with, and each tuning.
 
 Anyone may edit that record, so an entry that makes no sense is passed over.
 """
 
+import hashlib
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from numbers import Real
@@ -11,13 +12,21 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from fuzzyemo.datasets.weights import ClassWeight
-from fuzzyemo.mining.columns import Declared
+from fuzzyemo.common.arrays import Floats
+from fuzzyemo.common.errors import note
+from fuzzyemo.common.names import listing
+from fuzzyemo.datasets.weights import ClassWeight, row_weights
+from fuzzyemo.mining.encoding.columns import Declared
+from fuzzyemo.mining.encoding.sample import Sample
+from fuzzyemo.mining.provenance import data_record, described
 from fuzzyemo.rules import RuleBase
 from fuzzyemo.rules.inputs import match_values
 from fuzzyemo.rules.rule import Label, Vocabulary, value_text
+from fuzzyemo.rules.writing import rule_file_text
 
 _BY_COLUMN = ("monotonic", "ordered", "missing_codes", "peaks")
+# Records that describe the old rule base and would be untrue of the new one.
+_OUTDATED = ("search", "columns", "note")
 _SIGNS = {"increasing": 1, "decreasing": -1}
 
 
@@ -124,3 +133,62 @@ def with_choices(rules: RuleBase, given: Declared, class_weight: ClassWeight) ->
         return rules
     settings = {option: value for option, value in settings.items() if value != {}}
     return replace(rules, provenance={**rules.provenance, "settings": settings})
+
+
+def class_offsets(rules: RuleBase, sample: Sample, asked: ClassWeight) -> tuple[Floats, Floats]:
+    """The log odds that the rules' own class weights add, and that the `asked` ones will.
+
+    Balanced votes hold no class shares at all, so it is the new rows' shares that they lack.
+    """
+    if rules.regression or not sample.weights.any():
+        return np.zeros(len(rules.base_weights)), np.zeros(len(rules.base_weights))
+    old, new = (
+        np.log(row_weights(rules.classes, sample.labels, sample.weights, choice)[1])
+        for choice in (class_weight(rules), class_weight(rules) if asked is None else asked)
+    )
+    return old, new
+
+
+def shifted(rules: RuleBase, offsets: Floats, rounded: bool = True) -> RuleBase:
+    """The rules with these log odds added to their base weights, which stay above 0."""
+    if not offsets.any():
+        return rules
+    digits = weight_digits(rules)
+    base = np.array(rules.base_weights) + offsets / rules.probability_scale
+    base += max(10**-digits - base.min(), 0)
+    return replace(rules, base_weights=tuple((base.round(digits) if rounded else base).tolist()))
+
+
+def weight_digits(rules: RuleBase) -> int:
+    """The decimals that hold a weight to a hundredth in log odds."""
+    return 2 + max(int(np.ceil(np.log10(rules.probability_scale))), 0)
+
+
+def with_lineage(
+    tuned: RuleBase, parent: RuleBase, frame: pd.DataFrame, y: Any, step: dict[str, Any]
+) -> RuleBase:
+    """The rules with this tuning step on record, and with the new table as their data."""
+    _note_other_recipe(parent, frame)
+    digest = hashlib.sha256(rule_file_text(parent).encode(errors="replace")).hexdigest()[:16]
+    step = {"parent": digest, "parent_data": parent.provenance.get("data"), **step}
+    earlier = parent.provenance.get("lineage")
+    lineage = [*(earlier if isinstance(earlier, list) else [])]
+    lineage.append({key: value for key, value in step.items() if value not in (None, [], {})})
+    outdated = (*_OUTDATED, *["placeholders"] * ("shrinkage" in step))
+    kept = {key: value for key, value in tuned.provenance.items() if key not in outdated}
+    origin = {"data": data_record(tuned, frame), "lineage": lineage}
+    return described(replace(tuned, provenance=kept), frame, y, origin)
+
+
+def _note_other_recipe(rules: RuleBase, frame: pd.DataFrame) -> None:
+    old, new = rules.provenance.get("recipe"), frame.attrs.get("recipe")
+    if not isinstance(old, dict) or old == new:
+        return
+    if not isinstance(new, dict):
+        note("The table has no feature recipe, so it is taken to be made like the old one.")
+        return
+    differing = [key for key in {**old, **new} if old.get(key) != new.get(key)]
+    note(
+        f"The table's features were made by another recipe (it differs in {listing(differing)}), "
+        "so columns of the same name may measure different things. The new recipe is stored."
+    )

@@ -1,80 +1,151 @@
 """The new table as the miner's sample, seen through the old rules' variables."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
+from scipy.special import softmax
 
 from fuzzyemo.common.arrays import Floats
 from fuzzyemo.common.errors import note
 from fuzzyemo.datasets.groups import group_codes
-from fuzzyemo.datasets.labels import check_class_count, check_numbers, label_series
+from fuzzyemo.datasets.labels import check_class_count, check_numbers, encode_numbers, label_series
 from fuzzyemo.datasets.weights import ClassWeight, row_weights, sample_weights
-from fuzzyemo.mining.columns import Declared, usable_columns
-from fuzzyemo.mining.intake import tamed_and_binned
-from fuzzyemo.mining.sample import Column, Sample
-from fuzzyemo.mining.search.grid import MAX_CATEGORIES
-from fuzzyemo.mining.tuning.matching import new_categories
+from fuzzyemo.mining.encoding.columns import Declared, usable_columns
+from fuzzyemo.mining.encoding.ordering import canonical
+from fuzzyemo.mining.encoding.sample import Column, Sample
+from fuzzyemo.mining.encoding.tables import winsorised_and_binned
+from fuzzyemo.mining.pipeline import SEARCH_ROWS
+from fuzzyemo.mining.screening.evidence import weighed
 from fuzzyemo.rules import RuleBase, Variable
-from fuzzyemo.rules.inputs import encode_column, match_values, pick_columns, unseen_rows
+from fuzzyemo.rules.inputs import encode_column, match_values, unseen_rows
 from fuzzyemo.rules.rule import DIRECTIONS
 from fuzzyemo.rules.variable import unseen_memberships
 
+_SYNTHETIC_ROWS, _SWAPPED = 2000, 0.15
 # Its multiples spread evenly between 0 and 1, in any run of rows.
 _GOLDEN_RATIO = (1 + 5**0.5) / 2
 
 
-def unlabelled_sample(
-    rules: RuleBase, frame: pd.DataFrame, growing: Collection[str] = ()
+class NewRows:
+    """The labelled rows, each weighted by what it is worth as evidence, and synthetic rows.
+
+    The synthetic rows are drawn from the whole table, labelled or not, with some cells swapped so
+    that columns which go together by chance come apart.
+    """
+
+    def __init__(
+        self, all_rows: Sample, blank_terms: Mapping[str, bool], searched: bool, seed: int
+    ) -> None:
+        """`blank_terms` settles for some columns whether they have a term for blanks."""
+        self.all_rows, self.searched, known = all_rows, searched, all_rows.weights > 0
+        table = canonical(replace(all_rows, weights=np.where(known, all_rows.weights, 1)))
+        rows = table.rows(np.flatnonzero(table.labels >= 0)).at_most(SEARCH_ROWS)
+        if not is_replicated(rows):
+            rows = replace(rows, dispersion=max(rows.dispersion, rows.weights.sum() / _cells(rows)))
+        rows, self.evidence = weighed(rows)
+        columns = (
+            replace(c, blank_term=blank_terms.get(c.name, c.blank_term)) for c in rows.columns
+        )
+        self.labelled = replace(rows, columns=tuple(columns))
+        random, count = np.random.default_rng(seed), max(_SYNTHETIC_ROWS, len(rows) // 3)
+        # Evenly spaced draws, so that each row is taken about as often as its weight says.
+        places = (np.arange(count) + 0.5) / count * table.weights.sum()
+        drawn = np.tile(np.searchsorted(np.cumsum(table.weights), places), (len(table.values), 1))
+        swapped = random.random(drawn.shape) < _SWAPPED
+        drawn[swapped] = random.permuted(drawn, axis=1)[swapped]
+        self.synthetic = np.take_along_axis(table.values, drawn, axis=1)
+
+    def with_synthetic(self, real: Sample, columns: list[int]) -> Sample:
+        """`real`, which holds these columns, followed by synthetic rows with no label yet."""
+        count = self.synthetic.shape[1]
+        weights = np.append(real.weights * 1e-5, np.full(count, real.weights.sum() / count))
+        values = np.hstack([real.values, self.synthetic[columns]])
+        labels = np.append(real.labels, np.zeros(count, dtype=np.int64))
+        return replace(real, values=values, labels=labels, weights=weights, groups=None)
+
+
+def taught(both: Sample, votes: Floats) -> Sample:
+    """Label the synthetic rows by the teacher's `votes`, of shape (classes, rows)."""
+    if both.response is None:
+        return replace(both, soft_labels=softmax(votes, axis=0).astype(np.float32))
+    said = votes[:1] - votes[1:]
+    return replace(both, soft_labels=said, response=np.append(both.response, said))
+
+
+def is_replicated(sample: Sample) -> bool:
+    """Whether the classes have two groups each on average: enough to tell how groups differ."""
+    return sample.groups is None or _cells(sample) >= 2 * len(np.unique(sample.labels))
+
+
+def _cells(sample: Sample) -> int:
+    """The number of pairs of a group and a class that have rows."""
+    return np.unique([sample.groups, sample.labels], axis=1).shape[1]
+
+
+def absent_classes(sample: Sample) -> list[int]:
+    if sample.response is not None:
+        return []
+    return sorted(set(range(len(sample.classes))) - set(sample.labels[sample.weights > 0].tolist()))
+
+
+def held_variables(rules: RuleBase, lock: Collection[int], sample: Sample) -> set[str]:
+    """The variables of rules that must not change: locked ones, and those of absent classes."""
+    absent = {rules.classes[label] for label in absent_classes(sample)}
+    held = (rule for rule in rules.rules if rule.id in lock or rule.then in absent)
+    return {condition.variable for rule in held for condition in rule.conditions}
+
+
+def table_sample(
+    rules: RuleBase,
+    frame: pd.DataFrame,
+    y: Any,
+    sample_weight: Any,
+    class_weight: ClassWeight,
+    groups: Any,
 ) -> Sample:
-    """The columns of the rules' variables. Those named in `growing` take up new categories."""
-    columns, values = [], np.empty((len(rules.variables), len(frame)))
-    cells = pick_columns([variable.name for variable in rules.variables], frame)
-    for variable, own, row in zip(rules.variables, cells, values, strict=True):
-        column, row[:] = _read(variable, own, variable.name in growing)
-        columns.append(column)
-    labels, weights = np.full(len(frame), -1), np.zeros(len(frame))
-    return Sample(tuple(columns), values, rules.classes or DIRECTIONS, labels, weights)
+    """Every row, in the columns of the rules' variables. A row with no label has the weight 0.
 
-
-def with_classes(
-    sample: Sample, y: Any, sample_weight: Any, class_weight: ClassWeight, groups: Any
-) -> Sample:
-    """The sample with labels. As in mining, class weights stay out of the rows' weights."""
-    check_class_count(sample.classes, len(sample))
-    labels = match_values(sample.classes, label_series(y, len(sample)))
-    counted = row_weights(sample.classes, labels, sample_weight, class_weight)[0] > 0
-    return _weighted(replace(sample, labels=labels), sample_weights(sample_weight, counted), groups)
-
-
-def with_numbers(sample: Sample, targets: Floats, sample_weight: Any, groups: Any) -> Sample:
-    """The sample with a numeric target, its wild values winsorised as in mining."""
-    weights = sample_weights(sample_weight, ~np.isnan(targets))
-    check_numbers(targets[weights > 0])
-    response, labels = tamed_and_binned(targets, weights)
-    return _weighted(replace(sample, labels=labels, response=response), weights, groups)
-
-
-def _weighted(sample: Sample, weights: Floats, groups: Any) -> Sample:
-    codes = group_codes(groups, len(sample))
+    As in mining, wild targets are winsorised, and class weights stay out of the rows' weights.
+    """
+    labels, weights, response = np.full(len(frame), -1), np.zeros(len(frame)), None
+    if y is not None and rules.regression:
+        targets = encode_numbers(y, len(frame))
+        weights = sample_weights(sample_weight, ~np.isnan(targets))
+        check_numbers(targets[weights > 0])
+        response, labels = winsorised_and_binned(targets, weights)
+    elif y is not None:
+        check_class_count(rules.classes, len(frame))
+        labels = match_values(rules.classes, label_series(y, len(frame)))
+        counted = row_weights(rules.classes, labels, sample_weight, class_weight)[0] > 0
+        weights = sample_weights(sample_weight, counted)
+    codes = None if y is None else group_codes(groups, len(frame))
     # A single group says nothing of which rows belong together.
     several = codes is not None and len(np.unique(codes[weights > 0])) > 1
-    dispersion = float(weights @ weights / weights.sum()) if np.any(weights % 1) else 1.0
-    return replace(
-        sample, weights=weights, groups=codes if several else None, dispersion=dispersion
+    return Sample(
+        *_own_columns(rules, frame),
+        rules.classes or DIRECTIONS,
+        np.where(weights > 0, labels, -1),
+        weights,
+        groups=codes if several else None,
+        response=response,
+        dispersion=float(weights @ weights / weights.sum()) if np.any(weights % 1) else 1.0,
     )
 
 
-def with_other_columns(
-    sample: Sample, frame: pd.DataFrame, declared: Declared, monotonic: Collection[str]
+def with_all_columns(
+    sample: Sample,
+    rules: RuleBase,
+    frame: pd.DataFrame,
+    declared: Declared,
+    monotonic: Collection[str],
 ) -> Sample:
-    """The sample with the table's other columns, which new rules may use."""
-    others = frame.drop(columns=[column.name for column in sample.columns])
-    if not others.shape[1]:
-        return sample
-    found, values = usable_columns(others, declared)
+    """The sample with the table's other columns too, which new rules may use."""
+    own, values = _own_columns(rules, frame)
+    others = frame.drop(columns=[column.name for column in own])
+    found, more = usable_columns(others, declared) if others.shape[1] else ((), values)
     kept = {}
     for at, column in enumerate(found):
         if column.name not in monotonic or column.categories is None or column.ordered:
@@ -86,11 +157,16 @@ def with_other_columns(
                 f"Left out {column.name!r}: the rules must be monotonic in it, but its categories "
                 "are in no order here. List them in `ordered`."
             )
-    values = np.vstack([sample.values, values[list(kept)]])
-    return replace(sample, columns=(*sample.columns, *kept.values()), values=values)
+    values = np.vstack([values, more[list(kept)]])
+    return replace(sample, columns=(*own, *kept.values()), values=values)
 
 
-def _read(variable: Variable, cells: "pd.Series[Any]", growing: bool) -> tuple[Column, Floats]:
+def _own_columns(rules: RuleBase, frame: pd.DataFrame) -> tuple[tuple[Column, ...], Floats]:
+    read = [_read(variable, frame[variable.name]) for variable in rules.variables]
+    return tuple(each for each, _ in read), np.reshape([each for _, each in read], (-1, len(frame)))
+
+
+def _read(variable: Variable, cells: "pd.Series[Any]") -> tuple[Column, Floats]:
     values = encode_column(variable, cells)
     column = Column(
         variable.name,
@@ -107,11 +183,6 @@ def _read(variable: Variable, cells: "pd.Series[Any]", growing: bool) -> tuple[C
     unseen = np.flatnonzero(unseen_rows(variable, cells))
     if variable.missing_term and len(unseen):
         values[unseen] = _dealt_by_shares(variable, len(unseen))
-    if growing and len(unseen) and not variable.ordered:
-        new = new_categories(variable, cells)[: max(MAX_CATEGORIES - len(names), 0)]
-        positions = match_values(new, cells.iloc[unseen])
-        values[unseen] = np.where(positions < 0, values[unseen], len(names) + positions)
-        names += new
     return replace(column, categories=(*names, *[""] * column.pooled)), values
 
 
