@@ -97,13 +97,13 @@ def wrapped(line: str, indent: str = "", hanging: str | None = None, width: int 
 
 
 def _filled(clauses: Iterable[str], width: int, indent: str, hanging: str) -> list[str]:
-    """Lines with as many clauses as fit. Only a clause too long for any line is broken within."""
+    """Lines with as many clauses as fit. A clause too long for any line starts one and runs on."""
     lines: list[str] = []
     for clause in clauses:
         # Wide letters, as in Chinese, take two cells.
         fits = cell_len((hanging if lines else indent) + clause) <= width
-        for piece in [clause] if fits else _WORD.findall(clause):
-            if lines and cell_len(f"{lines[-1]} {piece}") <= width:
+        for at, piece in enumerate([clause] if fits else _WORD.findall(clause)):
+            if lines and (fits or at) and cell_len(f"{lines[-1]} {piece}") <= width:
                 lines[-1] += f" {piece}"
             else:
                 lines.append((hanging if lines else indent) + piece)

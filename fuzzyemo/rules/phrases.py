@@ -16,6 +16,8 @@ _READS_AS_GRAMMAR = re.compile(
 _READS_AS_CHOICE = re.compile(r"(^| )(not|neither|nor|to)( |$)|^(missing|more|less)$")
 # A threshold is rounded by at most this share of its slope: the condition is 0.4 to 0.6 true there.
 _ROUNDING = 0.1
+# A term that holds more of the rows than this is the usual value, neither low nor high.
+_USUAL_SHARE = 0.75
 
 
 def word(name: object) -> str:
@@ -70,7 +72,8 @@ def choice_text(condition: Condition, *, threshold: bool = False) -> str:
         return either([*map(term_word, named)])
     scale, rest = _run_text(variable, run), [*map(term_word, named[len(run) :])]
     if threshold and (bounds := threshold_text(condition)):
-        scale += f" ({bounds})"
+        # Beyond seven terms there are no words: the terms are named "about 17.2" and so on.
+        scale = bounds if run[0].name.startswith("about ") else f"{scale} ({bounds})"
     return either([scale, *rest]) if scale == term_word(run[0]) else ", or ".join([scale, *rest])
 
 
@@ -103,10 +106,12 @@ def _run_text(variable: Variable, run: list[Term]) -> str:
         return cut_off
     if variable.ordered or variable.coded:
         return _steps_text(variable, run)
-    if len(run) == 1:
-        return words[0]
-    # "Low to very high" would read as any value at all, so say what is left out.
     rest = [term for term in scale if term not in run]
+    if len(run) == 1:
+        # An age that is "low" for nine people in ten is better called "not high".
+        usual = {term.name for term in scale} == {"low", "high"} and run[0].share > _USUAL_SHARE
+        return _none_of(rest) if usual else words[0]
+    # "Low to very high" would read as any value at all, so say what is left out.
     if (len(rest) == 1 and len(run) > 2) or rest == [scale[0], scale[-1]]:
         return _none_of(rest)
     if run[0] == scale[0]:
@@ -158,7 +163,7 @@ def _half_true(variable: Variable, at: int, whole: bool) -> float:
     if variable.fixed:
         return float(f"{middle:.12g}")
     point = roundest(middle, _ROUNDING * slope)
-    # For whole numbers, "over about 33" beats 33.5 unless the slope is almost a step.
+    # For whole numbers, "over about 33" is better than 33.5, unless the slope is almost a step.
     return (
         round(middle)
         if whole and point % 1 and abs(round(middle) - middle) < 0.15 * slope

@@ -89,7 +89,8 @@ def rate_texts(rule: Rule) -> tuple[str, str]:
 
 def _rate(share: float, overall: float) -> str:
     # Whole per cent would hide the difference between 1.6% and 2.4%.
-    return percent(round(share, 7), decimals=int(not 0.1 <= round(overall, 7) <= 0.9))
+    pair = round(share, 7), round(overall, 7)
+    return percent(pair[0], decimals=int(max(pair) < 0.1 or min(pair) > 0.9))
 
 
 def figures_text(rule: Rule) -> str:
@@ -171,7 +172,7 @@ def opening_text(rules: "RuleBase") -> str:
 
 def base_weights_text(rules: "RuleBase") -> str:
     if rules.regression:
-        return f"Base value: {number(rules.base_weights[0])}"
+        return f"Base value: {grouped(rules.base_weights[0])}"
     pairs = zip(rules.classes, rules.base_weights, strict=True)
     return "Base weights: " + ", ".join(f"{word(label)} {number(base)}" for label, base in pairs)
 

@@ -78,6 +78,18 @@ def test_a_condition_is_about_half_true_at_its_threshold(start, width, power):
     assert 0.399 < variable.memberships([float(printed.replace(",", ""))])[0, 1] < 0.601
 
 
+def test_the_usual_value_is_not_called_low():
+    age = Variable("x", [Term("low", 0.88, 45), Term("high", 0.12, 59)])
+    assert str(condition(age, "low")) == "x is not high (under about 52)"
+    assert str(condition(age, "high")) == "x is high (over about 52)"
+
+
+def test_terms_that_are_named_after_their_peaks_print_only_the_threshold():
+    hour = Variable("x", [Term(f"about {peak}", 1 / 8, peak) for peak in range(2, 26, 3)])
+    assert str(condition(hour, hour.term_names[:3])) == "x is under about 9.5"
+    assert str(condition(hour, hour.term_names[2:5])) == "x is about 6.5 to 15.5"
+
+
 def test_an_authors_threshold_is_not_rounded_and_unplaced_terms_have_none():
     glucose = replace(Variable.from_peaks("x", [106, 146]), fixed=True)
     assert str(condition(glucose, "high")) == "x is high (over about 126)"
