@@ -7,7 +7,6 @@ from typing import NamedTuple
 
 from fuzzyemo.export.wording import markup_safe
 
-_LINE_LENGTH = 48
 _MAX_LINES = 12
 # About the width of a letter at 11 points. A box whose text needs more grows by itself.
 _LETTER_POINTS = 6.2
@@ -33,16 +32,14 @@ def coloured(markup: str, colour: str) -> str:
     return f'<FONT COLOR="{colour}">{markup}</FONT>' if markup else ""
 
 
-def wrapped(text: str) -> str:
-    return "<BR/>".join(wrapped_lines(text, _LINE_LENGTH)) or " "
+def wrapped(text: str, width: int = 48) -> str:
+    return "<BR/>".join(wrapped_lines(text, width)) or " "
 
 
 def wrapped_lines(text: str, width: int) -> list[str]:
     """Escaped lines. Graphviz gives a backslash a meaning even in these labels."""
-    # Safe text has no null character, which can therefore hold two words on one line.
-    joined = markup_safe(text).replace("more likely", "more\0likely")
-    lines = textwrap.wrap(joined, width, max_lines=_MAX_LINES, break_on_hyphens=False)
-    return [html.escape(line).replace("\\", "\\\\").replace("\0", " ") for line in lines]
+    lines = textwrap.wrap(markup_safe(text), width, max_lines=_MAX_LINES, break_on_hyphens=False)
+    return [html.escape(line).replace("\\", "\\\\") for line in lines]
 
 
 def _label(box: Box, width: int) -> str:

@@ -11,7 +11,7 @@ from fuzzyemo.common.names import suggestion
 from fuzzyemo.export.boxes import Box, box_labels, coloured, wrapped, wrapped_lines
 from fuzzyemo.export.wording import credit_lines
 from fuzzyemo.plot.colours import class_colour, rule_colour, tint
-from fuzzyemo.rules import Condition, Explanation, Rule, RuleBase, Variable
+from fuzzyemo.rules import Explanation, Rule, RuleBase, Variable
 from fuzzyemo.rules.explanation import total_text
 from fuzzyemo.rules.inputs import Table
 from fuzzyemo.rules.rule import Label, Vocabulary, value_text
@@ -19,22 +19,25 @@ from fuzzyemo.rules.rule_base import RulesLike, as_rule_base, output_of, require
 from fuzzyemo.rules.text import (
     choice_text,
     conclusion_text,
+    exploratory_text,
     figures_note,
     figures_text,
     number,
     rounded,
+    scale_text,
     word,
 )
 
 MAX_DRAWN_RULES = 200
 MAX_DRAWN_CONDITIONS = 1_000
 DOT_IS_MISSING = (
-    "Graphviz's `dot` program is not installed. Install it (Debian and Ubuntu: apt install "
-    "graphviz; macOS: brew install graphviz; Windows: winget install graphviz)."
+    "Graphviz is not installed, or its program 'dot' is not on the PATH. Install it (Debian and "
+    "Ubuntu: apt install graphviz; macOS: brew install graphviz; Windows: winget install graphviz)."
 )
 
 _FONT = "Helvetica"
-_LAYOUT = {"rankdir": "LR", "splines": "false", "nodesep": "0.1", "pad": "0.15"}
+_RULE_WIDTH = 90
+_LAYOUT = {"rankdir": "LR", "splines": "false", "nodesep": "0.08", "pad": "0.15"}
 _INK, _MUTED, _PALE_INK, _FADED, _PAPER = "#1a1a1a", "#5f6368", "#8a8f96", "#c4c7cc", "#eef0f2"
 
 
@@ -44,6 +47,7 @@ def graph(
     *,
     only_class: Label | None = None,
     row: Table | None = None,
+    through: str | int | None = None,
 ) -> str:
     """Draw the terms, the rules and what they conclude, with Graphviz.
 
@@ -53,6 +57,7 @@ def graph(
         only_class: Draw only this class's rules.
         row: A Series, a dict or a table of one row. Its values and votes are shown, and the rules
             that do not fire on it are faded.
+        through: A variable's name or a rule's id. Only its paths are drawn.
 
     Returns:
         The graph as DOT text.
@@ -64,7 +69,10 @@ def graph(
     """
     rules = as_rule_base(rules)
     explanation = None if row is None else explain_one(rules, row)
-    source = _Drawing(rules, _chosen_outputs(rules, only_class), explanation).source()
+    outputs: dict[int, list[Rule]] = {at: [] for at in _chosen_outputs(rules, only_class)}
+    for rule in _chosen_rules(rules, through):
+        outputs.get(output_of(rules, rule), []).append(rule)
+    source = _Drawing(rules, outputs, explanation).source()
     suffix = None if path is None else Path(path).suffix.lower()
     if path is not None and suffix in (".dot", ".gv"):
         write_text(path, source)
@@ -101,20 +109,30 @@ def _chosen_outputs(rules: RuleBase, label: Label | None) -> list[int]:
     return [position]
 
 
+def _chosen_rules(rules: RuleBase, choice: str | int | None) -> list[Rule]:
+    """A name comes before an id, since a column may be called 3."""
+    if choice is None:
+        return list(rules.rules)
+    names = [variable.name for variable in rules.variables]
+    if isinstance(choice, int) or (choice.isdecimal() and choice not in names):
+        return [rules.rule(int(choice))]
+    name = rules.variable(choice).name
+    return [rule for rule in rules.rules if any(c.variable == name for c in rule.conditions)]
+
+
 class _Drawing:
     """Nodes have made-up ids, so that users' text appears only in escaped labels."""
 
     def __init__(
-        self, rules: RuleBase, outputs: list[int], explanation: Explanation | None
+        self, rules: RuleBase, outputs: dict[int, list[Rule]], explanation: Explanation | None
     ) -> None:
-        self.base, self.explanation = rules, explanation
-        self.outputs = {at: [r for r in rules.rules if output_of(rules, r) == at] for at in outputs}
+        self.base, self.outputs, self.explanation = rules, outputs, explanation
         self.rules = [rule for own in self.outputs.values() for rule in own]
         conditions = [condition for rule in self.rules for condition in rule.conditions]
         if len(self.rules) > MAX_DRAWN_RULES or len(conditions) > MAX_DRAWN_CONDITIONS:
             raise FuzzyEmoError(
                 f"a graph holds at most {MAX_DRAWN_RULES} rules and {MAX_DRAWN_CONDITIONS:,} "
-                "conditions. Draw one class at a time, or mine fewer rules."
+                "conditions. Draw one class or variable at a time, or mine fewer rules."
             )
         self.conditions = sorted(
             dict.fromkeys(conditions), key=lambda c: rules.variable(c.variable).positions(c.terms)
@@ -159,7 +177,9 @@ class _Drawing:
                 self.dot.edge(f"rule{self.rules[-1].id}", node, style="invis", weight="0")
 
     def _add_caption(self) -> None:
-        texts = [figures_note(self.base), *credit_lines(self.base)]
+        rules = self.base
+        texts = [exploratory_text(rules), scale_text(rules), figures_note(rules)]
+        texts += credit_lines(rules)
         lines = [line for text in texts for line in wrapped_lines(text, 130)]
         if lines:
             label = "<" + "".join(f'{line}<BR ALIGN="LEFT"/>' for line in [" ", *lines]) + ">"
@@ -175,9 +195,8 @@ class _Drawing:
         cells = [f'<TD BGCOLOR="{_PAPER}">{title}</TD>']
         for port, condition in enumerate(self.conditions):
             if condition.variable == variable.name:
-                terms = wrapped(choice_text(condition))
-                place = coloured(_place(variable, condition), _MUTED)
-                cells.append(f'<TD PORT="t{port}" ALIGN="RIGHT" BALIGN="RIGHT">{terms}{place}</TD>')
+                terms = wrapped(choice_text(condition, threshold=True), 56)
+                cells.append(f'<TD PORT="t{port}" ALIGN="RIGHT" BALIGN="RIGHT">{terms}</TD>')
         return Box(cells, _PALE_INK, ruled=True)
 
     def _is_idle(self, rule: Rule) -> bool:
@@ -186,25 +205,26 @@ class _Drawing:
     def _rule_box(self, rule: Rule) -> Box:
         fired, idle = self.fired.get(rule.id), self._is_idle(rule)
         colour, ink = (_FADED, _PALE_INK) if idle else (rule_colour(self.base, rule), _INK)
-        regression = self.base.regression
-        title = (
-            f"<B>Rule {rule.id}</B>,  {'effect' if regression else 'weight'} {number(rule.effect)}"
+        then = f"THEN <B>{wrapped(conclusion_text(rule), _RULE_WIDTH)}</B>"
+        then += "" if self.base.regression else f"&nbsp;(weight {number(rule.weight)})"
+        if fired is None:
+            truths, figures = [""] * len(rule.conditions), figures_text(rule)
+        else:
+            truths = [f" [{truth:.2f}]" for truth in fired.memberships]
+            vote = rounded(fired.vote, 4) if self.base.regression else f"{fired.vote:.3f}"
+            figures = f"{number(rule.effect)} × firing {fired.firing:.3f} = {vote}"
+        # The thresholds stand with the variables, which keeps most premises to one line.
+        premise = " AND ".join(
+            f"{word(each.variable)} is {choice_text(each)}{truth}"
+            for each, truth in zip(rule.conditions, truths, strict=True)
         )
-        if fired is not None:
-            vote = rounded(fired.vote, 4) if regression else f"{fired.vote:.3f}"
-            title += f" × firing {fired.firing:.3f} = {vote}"
-        cells = [f'<TD BGCOLOR="{tint(colour, 0.2)}" ALIGN="LEFT">{coloured(title, ink)}</TD>']
-        for at, condition in enumerate(rule.conditions):
-            truth = "" if fired is None else f" ({fired.memberships[at]:.2f})"
-            line = coloured(wrapped(f"{'AND' if at else 'IF'} {condition}") + truth, ink)
-            cells.append(f'<TD PORT="c{at}" ALIGN="LEFT" BALIGN="LEFT">{line}</TD>')
-        # The arrow says a plain conclusion well enough.
-        then = f"THEN {conclusion_text(rule)}" if regression or rule.more_likely else ""
-        for text, shade in ((then, ink), (figures_text(rule), _PALE_INK if idle else _MUTED)):
-            if text:
-                cells.append(
-                    f'<TD ALIGN="LEFT" BALIGN="LEFT">{coloured(wrapped(text), shade)}</TD>'
-                )
+        head = f"<B>Rule {rule.id}</B>&nbsp; {wrapped(f'IF {premise}', _RULE_WIDTH)}"
+        if figures:
+            then += coloured(f"&nbsp; &nbsp;{wrapped(figures, _RULE_WIDTH)}", _MUTED)
+        cells = [
+            f'<TD ALIGN="LEFT" BALIGN="LEFT" BGCOLOR="{fill}">{coloured(text, ink)}</TD>'
+            for text, fill in ((head, "white"), (then, tint(colour, 0.2)))
+        ]
         return Box(cells, colour)
 
     def _add_edges(self, rule: Rule) -> None:
@@ -215,7 +235,7 @@ class _Drawing:
             tail = f"variable{self.variables.index(condition.variable)}"
             width = 0.4 if idle else 0.9 if fired is None else 0.5 + 1.5 * fired.memberships[at]
             port = f"{tail}:t{self.conditions.index(condition)}:e"
-            self.dot.edge(port, f"{node}:c{at}:w", color=colour, penwidth=f"{width:.2f}")
+            self.dot.edge(port, f"{node}:w", color=colour, penwidth=f"{width:.2f}")
         heaviest = max(each.weight for each in self.rules)
         strength = 0 if idle else (rule.weight if fired is None else abs(fired.vote)) / heaviest
         self.dot.edge(
@@ -238,6 +258,8 @@ class _Drawing:
 
     def _target_box(self, at: int) -> Box:
         lines = [f"base value {number(self.base.base_weights[at])}"]
+        if self.base.floor is not None:
+            lines.append(f"never below {number(self.base.floor)}")
         if self.explanation is not None:
             lines.append(f"<B>predicted {total_text(self.explanation)}</B>")
         return Box(_output_cells(self.base.target or "the target", _PAPER, lines), _MUTED)
@@ -247,17 +269,3 @@ def _output_cells(name: Label, fill: str, lines: list[str]) -> list[str]:
     title = f'<FONT POINT-SIZE="14"><B>{wrapped(word(name))}</B></FONT>'
     head = f'<TD BGCOLOR="{fill}" CELLPADDING="6">{title}</TD>'
     return [head, *(f"<TD>{line}</TD>" for line in lines)]
-
-
-def _place(variable: Variable, condition: Condition) -> str:
-    """Where a condition is fully true, in the data's units."""
-    peaks = variable.peaks
-    positions = [at for at in variable.positions(condition.terms) if at < len(peaks)]
-    if variable.coded or len(positions) in (0, len(peaks)):
-        return ""
-    low, high = (number(peaks[at]) for at in (positions[0], positions[-1]))
-    if positions[0] == 0:
-        return f"  ≤ {high}"
-    if positions[-1] == len(peaks) - 1:
-        return f"  ≥ {low}"
-    return f"  = {low}" if low == high else f"  {low} to {high}"

@@ -11,6 +11,7 @@ from fuzzyemo.rules import Variable
 from fuzzyemo.rules.text import word
 from tests.audit.bases import HOSTILE, base, hostile, toy, wine_rules, wine_table
 from tests.export.programs import program
+from tests.rules.examples import spending_rules, staff_rules
 
 
 def drawn_nodes(source):
@@ -35,9 +36,35 @@ def test_terms_feed_rules_and_rules_feed_classes():
         ("rule2", "class1"),
     ]
     nodes = drawn_nodes(graph(rules))
-    assert nodes["variable0"] == "a low ≤ 0 medium = 1"
-    assert nodes["variable1"] == "b medium or high ≥ 1"
-    assert nodes["rule1"].endswith("weight 2 IF a is low AND b is medium or high")
+    assert nodes["variable0"] == "a low (under about 0.5) medium (about 0.5 to 1.5)"
+    assert nodes["variable1"] == "b medium or higher (over about 0.5)"
+    assert nodes["rule1"] == "Rule 1 IF a is low AND b is medium or higher THEN yes (weight 2)"
+
+
+def test_rules_are_worded_for_the_focus_with_their_figures():
+    assert drawn_nodes(graph(staff_rules()))["rule1"].endswith(
+        "THEN Yes is less likely (weight 0.5) 60% of rows; 8% Yes against 25% overall"
+    )
+
+
+def test_a_floor_and_exploratory_rules_are_said():
+    source = graph(replace(spending_rules(), floor=-50, exploratory=True))
+    assert "never below -50" in source
+    assert "chance could not be ruled out" in source
+
+
+@pytest.mark.parametrize(("through", "ids"), [("Alcohol", "24"), (3, "3"), ("3", "3")])
+def test_the_paths_through_a_variable_or_a_rule(through, ids):
+    drawn = {head for _, head in arrows(graph(wine_rules(), through=through))}
+    assert {name for name in drawn if name.startswith("rule")} == {f"rule{id}" for id in ids}
+
+
+def test_typed_rules_without_peaks_are_drawn(tmp_path):
+    typed = tmp_path / "rules.txt"
+    typed.write_text("IF bmi is high AND age >= 50 THEN sick\nIF bmi is low THEN well\n")
+    nodes = drawn_nodes(graph(typed))
+    assert "IF bmi is high AND age is" in nodes["rule1"]
+    assert nodes["variable0"] == "bmi low high"
 
 
 def test_one_class():
