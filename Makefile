@@ -45,22 +45,24 @@ test-oldest:
 	.venv-oldest/bin/uv pip install --quiet --python .venv-oldest --resolution lowest-direct -e '.[test,cluster,bids,xdf,surveys]'
 	NUMBA_CACHE_DIR=.venv-oldest/numba .venv-oldest/bin/$(PYTEST)
 
-lint: .venv/installed-test
+lint: .venv/installed-test node_modules/installed
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+	npm run --silent lint
 
 docs: .venv/installed-test
 	NO_MKDOCS_2_WARNING=1 $(BIN)/mkdocs build --strict
 
-tutorials: .venv/installed
+tutorials: .venv/installed-test
 	$(BIN)/python -m scripts.refresh_docs
+	$(BIN)/python -m scripts.report_picture
 
 benchmarks: .venv/installed-test .venv-deep/installed
 	$(BIN)/python -m benchmarks --write
 
 clean:
-	rm -rf .venv .venv-* demo site build dist .mypy_cache .ruff_cache .pytest_cache
+	rm -rf .venv .venv-* node_modules demo site build dist .mypy_cache .ruff_cache .pytest_cache
 
 $(BIN)/python $(DEEP_BIN)/python:
 	$(PYTHON) -m venv $(patsubst %/bin/python,%,$@)
@@ -72,6 +74,10 @@ $(BIN)/python $(DEEP_BIN)/python:
 .venv/installed-test: pyproject.toml | $(BIN)/python
 	$(BIN)/python $(PIP_INSTALL) -e '.[test,cluster,bids,xdf,surveys,lint,docs]'
 	@touch $@ .venv/installed
+
+node_modules/installed: package.json package-lock.json
+	npm ci --silent --no-audit --no-fund --ignore-scripts
+	@touch $@
 
 .venv-deep/installed: pyproject.toml | $(DEEP_BIN)/python
 	$(DEEP_BIN)/python $(PIP_INSTALL) --no-compile -e '.[deep,test]'

@@ -1,12 +1,13 @@
 """What a variable does to the prediction, alone and together with another."""
 
 import math
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
+from matplotlib.colors import LinearSegmentedColormap
 
-from fuzzyemo.audit.gaps import strongest_terms
 from fuzzyemo.common.arrays import Floats
 from fuzzyemo.plot.axes import PLAIN, SMALL, axes_for, legend_below, legend_columns, shortened
 from fuzzyemo.plot.colours import GREY, HIGH, LOW, PALETTE, class_colour, tint
@@ -20,6 +21,7 @@ from fuzzyemo.plot.value_axis import (
     set_title,
     shown_terms,
     term_label,
+    term_shares,
 )
 from fuzzyemo.rules import Variable
 from fuzzyemo.rules.inputs import Table, as_frame
@@ -99,16 +101,20 @@ def draw_surface(
     x, y = (_lay_out(a, dependence, each) for a, each in ((ax.xaxis, across), (ax.yaxis, up)))
     surface = dependence.surface(across, x[0], up, y[0], curve)
     limit = float(np.abs(surface).max()) or 1
-    # The darkest colours are left out, so that numbers and lines can be read on all others.
-    mesh = ax.pcolormesh(x[1], y[1], surface, cmap="RdBu_r", vmin=-1.25 * limit, vmax=1.25 * limit)
+    below, above = (tint(colour, 0.9) for colour in _side_colours(dependence, curve))
+    colours = LinearSegmentedColormap.from_list("effect", [below, "#f7f7f7", above])
+    mesh = ax.pcolormesh(x[1], y[1], surface, cmap=colours, vmin=-limit, vmax=limit)
     mesh.set_rasterized(True)
+    if not is_discrete(up) and np.ptp(surface) > 1e-6 * limit:
+        ax.contour(x[0], y[0], surface, 7, colors="white", linewidths=0.6, linestyles="solid")
     if is_discrete(across) and len(x[0]) <= 4:
         for (row, column), effect in np.ndenumerate(surface):
             ink = "white" if abs(effect) > 0.8 * limit else _INK
-            ax.text(column, row, _signed(effect), ha="center", va="center", color=ink, **SMALL)
+            ax.text(
+                column, row, _signed(float(effect)), ha="center", va="center", color=ink, **SMALL
+            )
     bar = ax.figure.colorbar(mesh, ax=ax, aspect=25, pad=0.02)
     bar.set_label(effect_name(dependence, curve), **SMALL)
-    bar.ax.set_ylim(-limit, limit)
     bar.ax.tick_params(labelsize="small")
     bar.ax.spines[:].set_visible(False)
 
@@ -139,6 +145,14 @@ def curve_colour(dependence: PartialDependence, curve: int) -> str:
     return _INK if len(dependence.outputs) == 1 else class_colour(curve)
 
 
+def _side_colours(dependence: PartialDependence, curve: int) -> tuple[str, str]:
+    """For effects below and above zero: the colours of the rules that push each way."""
+    rules, own = dependence.rules, dependence.outputs[curve]
+    if rules.regression:
+        return LOW, HIGH
+    return class_colour(1 - own) if len(rules.classes) == 2 else GREY, class_colour(own)
+
+
 def _draw_curves(
     ax: Axes,
     dependence: PartialDependence,
@@ -155,7 +169,9 @@ def _draw_curves(
         ax.plot(x, y[:, at], color=curve_colour(dependence, at), linewidth=1.8)[0] for at in curves
     ]
     if len(dependence.outputs) == 1:
-        for colour, side in ((HIGH, np.maximum), (LOW, np.minimum)):
+        for colour, side in zip(
+            _side_colours(dependence, 0), (np.minimum, np.maximum), strict=True
+        ):
             ax.fill_between(x, side(y[:, 0], 0), color=colour, alpha=0.16, linewidth=0)
     ax.grid(axis="y", color="0.92", linewidth=0.6)
     low, high = limits
@@ -194,13 +210,13 @@ def _draw_bars(
 ) -> list[object]:
     shown, values = shown_terms(variable), dependence.values.get(variable.name, np.empty(0))
     effect = dependence.curve(variable, term_values(variable)[shown])
-    shares = np.array(variable.shares)
-    if len(values):
-        shares = np.bincount(strongest_terms(variable, values), minlength=len(shares)) / len(values)
+    shares = term_shares(variable, values)
     places, height = np.arange(len(shown)), BAR_BAND / len(curves)
     handles: list[object] = []
     for step, at in enumerate(curves):
-        colours = [tint(HIGH if each > 0 else LOW, 0.65) for each in effect[:, at]]
+        colours = [
+            tint(_side_colours(dependence, at)[int(each > 0)], 0.75) for each in effect[:, at]
+        ]
         colour = colours if len(dependence.outputs) == 1 else class_colour(at)
         middles = places - BAR_BAND / 2 + (step + 0.5) * height
         handles.append(ax.barh(middles, effect[:, at], height, color=colour))
@@ -226,8 +242,8 @@ def _lay_out(
     shown = shown_terms(variable)
     labels = [shortened(term_label(variable, at), 16) for at in shown]
     slanted = axis is axis.axes.xaxis and len(labels) * max(map(len, labels)) > 20
-    slant = {"rotation": 40, "ha": "right", "rotation_mode": "anchor"} if slanted else {}
-    axis.set_ticks(range(len(shown)), labels, **SMALL, **slant)
+    slant: dict[str, Any] = {"rotation": 40, "ha": "right", "rotation_mode": "anchor"}
+    axis.set_ticks(range(len(shown)), labels, **SMALL, **(slant if slanted else {}))
     return term_values(variable)[shown], np.arange(len(shown) + 1) - 0.5
 
 

@@ -33,7 +33,7 @@ class PartialDependence:
     def __init__(self, rules: RuleBase, frame: pd.DataFrame | None) -> None:
         self.rules, self._has_table = rules, frame is not None and len(frame) > 0
         used = rules.used_variables
-        columns = np.empty((len(used), 0))
+        columns: Floats = np.empty((len(used), 0))
         if frame is not None:
             rows = np.random.default_rng(0).permutation(len(frame))[:_MAX_ROWS]
             columns = encode(used, frame)[:, rows]

@@ -3,7 +3,6 @@
 from collections import defaultdict
 from collections.abc import Sequence
 from itertools import groupby
-from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -22,8 +21,9 @@ from fuzzyemo.plot.sites import BANDS
 from fuzzyemo.rules import RuleBase
 from fuzzyemo.rules.rule import DIRECTIONS, Label, Vocabulary, value_text
 from fuzzyemo.rules.rule_base import RulesLike, as_rule_base
+from fuzzyemo.rules.text import conclusion_text, word
 
-_MAX_MAPS = 48
+MAX_MAPS = 48
 _COLUMNS = 5
 _MAX_LINES = 8
 _SIGNS = {1: "▲", -1: "▼", 0: "●"}
@@ -68,11 +68,26 @@ def scalp_map(
             "'F3.alpha.log_power' or 'frontal.alpha.relative_power'."
         )
     maps = _grouped(rules, marks)
+    return _draw_grid(rules, maps, _grid(_chosen(rules, maps, label, band)), _KEY, ax)
+
+
+def draw_one_map(rules: RuleBase, key: Key, *, ax: Axes) -> None:
+    """One head, without the colour key."""
+    _draw_grid(rules, _grouped(rules, [*marks_of(rules)]), [[key]], 0, ax)
+
+
+def _draw_grid(
+    rules: RuleBase,
+    maps: dict[Key, list[Mark]],
+    grid: list[list[Key]],
+    foot: float,
+    ax: Axes | None,
+) -> Axes:
+    """`foot` is the height for the colour key, or 0 for none."""
     # All maps share one scale, also when they are drawn one by one.
     limit = float(max(np.max(summed(own)) for own in maps.values())) or 1
-    grid = _grid(_chosen(rules, maps, label, band))
     heights = [_TITLE + _HEAD + _LINE * _line_count(maps, row) for row in grid]
-    width, top = _WIDTH * max(map(len, grid)), sum(heights) + _KEY
+    width, top = _WIDTH * max(map(len, grid)), sum(heights) + foot
     ax = axes_for(ax, (width + 0.2, top + 0.1))
     ax.set(xlim=(0, width), ylim=(0, top))
     ax.set_axis_off()
@@ -82,8 +97,14 @@ def scalp_map(
             head = ax.inset_axes(box, transform=ax.transData)
             _draw_map(head, _title(rules, *key), maps.get(key, []), limit)
         top -= height
-    _draw_key(ax, width, limit, "effect" if rules.regression else "weight")
+    if foot:
+        _draw_key(ax, width, limit, "effect" if rules.regression else "weight")
     return ax
+
+
+def scalp_keys(rules: RuleBase) -> list[Key]:
+    """The class and band of each head, in the order in which they are drawn."""
+    return [key for row in _grid([*_grouped(rules, [*marks_of(rules)])]) for key in row]
 
 
 def _grouped(rules: RuleBase, marks: list[Mark]) -> dict[Key, list[Mark]]:
@@ -117,9 +138,9 @@ def _chosen(
         raise FuzzyEmoError(
             f"band: no rule uses {band!r}. They use {listing({k[1]: 0 for k in maps})}."
         )
-    if len(keys) > _MAX_MAPS:
-        note(f"Only the first {_MAX_MAPS} of {len(keys)} scalp maps are drawn. Name a `label`.")
-    return keys[:_MAX_MAPS]
+    if len(keys) > MAX_MAPS:
+        note(f"Only the first {MAX_MAPS} of {len(keys)} scalp maps are drawn. Name a `label`.")
+    return keys[:MAX_MAPS]
 
 
 def _grid(keys: list[Key]) -> list[list[Key]]:
@@ -145,14 +166,19 @@ def _lines(marks: Sequence[Mark]) -> list[tuple[str, int]]:
     """One line for each thing asked for, with the rules that ask for it."""
     ids = defaultdict(list)
     for mark in marks:
-        ids[mark.site, mark.side, mark.rule.more_likely].append(str(mark.rule.id))
+        # The title names the class, which says enough of a plain conclusion.
+        then = conclusion_text(mark.rule)
+        hedge = "" if mark.rule._target or then == word(mark.rule.then) else then
+        ids[hedge, mark.site, mark.side].append(str(mark.rule.id))
     lines = []
-    for (site, side, more_likely), own in list(ids.items())[:_MAX_LINES]:
+    shown, last = sorted(list(ids)[:_MAX_LINES], key=lambda key: key[0]), ""
+    for hedge, site, side in shown:
+        if hedge != last:
+            lines.append((f"{shortened(last := hedge, 42)}:", 0))
+        own = ids[hedge, site, side]
         what = str(site) + ({1: ", R > L", -1: ", L > R"}.get(side, "") if site.asymmetry else "")
         which = f"rule{'s' * (len(own) > 1)} {shortened(', '.join(own), 9)}"
         lines.append((f"{_SIGNS[side]} {shortened(what, 32)} ({which})", side))
-        if more_likely:
-            lines.append(('(says "more likely")', side))
     if len(ids) > _MAX_LINES:
         lines.append((f"and {len(ids) - _MAX_LINES:,} more", 0))
     return lines or [("no rule", 0)]
@@ -168,8 +194,8 @@ def _draw_map(ax: Axes, title: str, marks: Sequence[Mark], limit: float) -> None
     for weaker, colour in ((low * (high >= low), LOW), (high * (high < low), HIGH)):
         # The faint rims of two neighbouring patches are no overlap worth showing.
         if weaker.max() > 0.3 * min((mark.rule.weight for mark in marks), default=0):
-            cover = weaker / weaker.max()
-            hatched = ax.tricontourf(*POINTS.T, cover, [0.4, 2], colors="none", hatches=["/////"])
+            (x, y), cover = POINTS.T, weaker / weaker.max()
+            hatched = ax.tricontourf(x, y, cover, [0.4, 2], colors="none", hatches=["/////"])
             hatched.set(edgecolor=tint(colour, 0.8), linewidth=0)
     ax.set_title(title, fontsize="medium", fontweight="bold", pad=3, **PLAIN)
     for name in dict.fromkeys(place for mark in marks for place in mark.site.places):
@@ -201,6 +227,5 @@ def _draw_key(ax: Axes, width: float, limit: float, unit: str) -> None:
     bar.set_xticks([-limit, 0, limit], [f"{limit:.3g}", "0", f"{limit:.3g}"], size=7.5)
     bar.set_xlabel(f"summed {unit}; hatched where both are asked for", size=7.5, labelpad=2)
     for x, side, name in ((-0.03, -1, "low"), (1.03, 1, "high")):
-        place: dict[str, Any] = {"ha": "left" if side > 0 else "right", "va": "center"}
-        style = {"size": 7.5, "color": _COLOURS[side], "transform": bar.transAxes}
-        bar.text(x, 0.5, f"{_SIGNS[side]} {name}", **place, **style)
+        label = bar.text(x, 0.5, f"{_SIGNS[side]} {name}", transform=bar.transAxes, size=7.5)
+        label.set(ha="left" if side > 0 else "right", va="center", color=_COLOURS[side])

@@ -8,9 +8,8 @@ from matplotlib.axes import Axes
 from matplotlib.patches import Patch
 
 from fuzzyemo.audit.finding import amounts, percent
-from fuzzyemo.audit.gaps import strongest_terms
 from fuzzyemo.audit.sample import Sample, optional_sample
-from fuzzyemo.common.arrays import Bools, Floats, Ints
+from fuzzyemo.common.arrays import Bools, Floats
 from fuzzyemo.plot.axes import SMALL, axes_for, legend_below, legend_columns, shortened
 from fuzzyemo.plot.colours import GREY, HIGH, LOW, plotted_classes, tint
 from fuzzyemo.plot.value_axis import (
@@ -21,6 +20,7 @@ from fuzzyemo.plot.value_axis import (
     set_title,
     shown_terms,
     term_label,
+    term_shares,
 )
 from fuzzyemo.rules import Variable
 from fuzzyemo.rules.inputs import Table, encode
@@ -137,8 +137,8 @@ def _blanks_text(variable: Variable, values: Floats, layers: list[_Layer]) -> st
 
 
 def _draw_bars(ax: Axes, variable: Variable, values: Floats, layers: list[_Layer]) -> None:
-    shown, codes = shown_terms(variable), strongest_terms(variable, values)
-    bars = [(c, _shares(codes[rows], shown) * rows.mean()) for _, c, rows in layers]
+    shown = shown_terms(variable)
+    bars = [(c, term_shares(variable, values[rows])[shown] * rows.mean()) for _, c, rows in layers]
     places, left = np.arange(len(shown)), np.zeros(len(shown))
     for colour, shares in bars or [(GREY, np.array(variable.shares)[shown])]:
         ax.barh(places, shares, 0.7, left, color=tint(colour, 0.4), edgecolor=colour, linewidth=0.6)
@@ -147,7 +147,3 @@ def _draw_bars(ax: Axes, variable: Variable, values: Floats, layers: list[_Layer
     ax.set_ylim(len(shown) - 0.4, -0.6)
     some = f", commonest {len(shown)}" if len(shown) < len(variable.terms) else ""
     ax.set_xlabel(("share of rows" if layers else "share of training rows") + some)
-
-
-def _shares(codes: Ints, shown: Ints) -> Floats:
-    return np.bincount(codes, minlength=shown[-1] + 1)[shown] / len(codes)

@@ -12,7 +12,7 @@ from matplotlib.text import Annotation
 from matplotlib.ticker import LogLocator, MaxNLocator, NullLocator, StrMethodFormatter
 from scipy.optimize import isotonic_regression
 
-from fuzzyemo.audit.gaps import condition_on
+from fuzzyemo.audit.gaps import condition_on, strongest_terms
 from fuzzyemo.common.arrays import Floats, Ints
 from fuzzyemo.common.errors import FuzzyEmoError
 from fuzzyemo.plot.axes import PLAIN, shortened
@@ -47,7 +47,7 @@ class NumberAxis(NamedTuple):
         axis.axes.set(**{f"{name}scale": scale})
         axis.axes.set(**{f"{name}lim": (self.low, self.high)})
         if not self.log:
-            axis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
+            axis.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10]))
             return
         steps = (1, 3) if self.high / self.low < 2_000 else (1,)
         axis.set(major_locator=LogLocator(subs=steps), minor_locator=NullLocator())
@@ -101,7 +101,7 @@ def name_peaks(ax: Axes, variable: Variable, axis: NumberAxis) -> None:
     if sum(map(len, names)) > 24:
         names = [name.replace(" ", "\n", 1) for name in names]
     line = {"arrowstyle": "-", "color": GREY, "linewidth": 0.6, "relpos": (0.5, 0), "shrinkB": 0}
-    style: dict[str, Any] = {"ha": "center", "va": "bottom", "size": "x-small", **PLAIN}
+    style: dict[str, Any] = {"ha": "center", "va": "bottom", "size": "small", **PLAIN}
     row: list[_PeakName] = []
     for name, peak in zip(names, axis.share(variable.peaks[::step]), strict=True):
         label = _PeakName(name, (peak, 1), (peak, 1.05), "axes fraction", arrowprops=line, **style)
@@ -117,7 +117,7 @@ class _PeakName(Annotation):
 
     def update_positions(self, renderer: RendererBase) -> None:
         assert self.axes is not None
-        letter = 0.6 * renderer.points_to_pixels(float(self.get_fontsize())) / self.axes.bbox.width
+        letter = 0.6 * float(self.get_fontsize()) / 72 * self.axes.figure.dpi / self.axes.bbox.width
         lengths = [max(map(len, each.get_text().split("\n"))) + 1 for each in self.row]
         widths = letter * np.array(lengths)
         packed, spare = np.cumsum(widths) - widths / 2, 1 - widths.sum()
@@ -138,6 +138,14 @@ def shown_terms(variable: Variable) -> Ints:
     """The positions of the commonest terms. Blanks and pooled categories stay, however rare."""
     ranks = [-term.share - (term.kind != "value") for term in variable.terms]
     return np.sort(np.argsort(ranks, kind="stable")[:_MAX_CATEGORIES])
+
+
+def term_shares(variable: Variable, values: Floats) -> Floats:
+    """The share of the encoded values that are nearest to each term; with none, as in training."""
+    if not len(values):
+        return np.array(variable.shares)
+    count = len(variable.terms)
+    return np.bincount(strongest_terms(variable, values), minlength=count)[:count] / len(values)
 
 
 def term_label(variable: Variable, at: int) -> str:

@@ -1,157 +1,184 @@
+"""What the report says. Its script is tested in test_page_in_browser.py."""
+
+import html
+import json
 import re
 from dataclasses import replace
+from pathlib import Path
 
 import matplotlib
 import numpy as np
 import pandas as pd
 import pytest
-from sklearn.metrics import confusion_matrix, roc_auc_score
 
-from fuzzyemo import RuleBase
+from fuzzyemo import FuzzyEmoError, FuzzyEmoWarning, FuzzyRuleClassifier, evaluate
 from fuzzyemo.export import report
-from fuzzyemo.rules import Variable
-from fuzzyemo.rules.inputs import encode, fingerprint
-from tests.audit.bases import HOSTILE, base, toy, wine_rules, wine_table
-from tests.export.browser import browse
-from tests.export.programs import program
+from fuzzyemo.export.page import model
+from fuzzyemo.export.page.methods import PAPER_TITLE
+from tests.audit.bases import toy
+from tests.rules.examples import staff, staff_rules
 
-pytestmark = pytest.mark.filterwarnings("error::UserWarning", "error::RuntimeWarning")
+pytestmark = pytest.mark.filterwarnings(
+    "error::UserWarning", "error::RuntimeWarning", "ignore::fuzzyemo.FuzzyEmoWarning"
+)
 
-MARKUP = ["<script>top.ran=1</script>", "<img src=x onerror=top.ran=1>", "--></svg>", *HOSTILE[1:8]]
-SEARCH = {"ga_fitness": [0.9, 0.95], "path_rules": [3, 5], "path_accuracy": [0.9, 0.96]}
-
-SCRIPT = """
-const page = frames.wine.document, hostile = frames.hostile.document;
-const ids = () => [...page.querySelectorAll("#rules tbody tr")].map((r) => +r.cells[0].textContent);
-const sorted = (name) => {
-  [...page.querySelectorAll("#rules button")].find((b) => b.textContent === name).click();
-  return ids();
-};
-const texts = (query) => [...hostile.querySelectorAll(query)].map((each) => each.textContent);
-return {
-  orders: ["Weight", "Weight", "Class", "Id", "Precision", "Precision"].map(sorted),
-  ran: window.ran ?? 0,
-  elements: texts("script, img").length,
-  fetched: [frames.wine, frames.hostile].flatMap((f) => f.performance.getEntriesByType("resource")),
-  cells: texts("#rules .class"),
-  plotted: texts(".plots text"),
-  widths: [...page.querySelectorAll("figure svg")].map((svg) => svg.getBoundingClientRect().width),
-  overflow: page.documentElement.scrollWidth - page.documentElement.clientWidth,
-};
-"""
+RISING = toy(({"a": "high"}, "rises", 4), classes=(), base_weights=[1], target="y")
 
 
-def plot_texts(page, title):
-    figure = page.split(f"<h3>{title}</h3>")[1].split("</figure>")[0]
-    return re.findall(r"<text[^>]*>([^<]*)</text>", figure)
+def words(page, start="<body>", end="</footer>"):
+    """The text between two tags."""
+    part = page[page.index(start) :].partition(end)[0]
+    return " ".join(html.unescape(re.sub("<[^>]*>", " ", part)).split())
+
+
+def embedded(page):
+    return json.loads(re.search('id="model">(.*?)</script>', page)[1])
+
+
+def people(seed):
+    random = np.random.default_rng(seed)
+    X = pd.DataFrame(random.normal(size=(120, 2)), columns=["pulse", "noise"])
+    y = pd.Series(np.where(X.pulse + random.normal(0, 0.8, 120) > 0, "tense", "calm"), name="mood")
+    return X, y, pd.Series(np.arange(120) % 12, name="site")
 
 
 @pytest.fixture(scope="module")
-def wine():
-    rules, (X, y) = wine_rules(), wine_table()
-    idle = {"flavanoids": "high", "color_intensity": "high", "proline": "high", "alcohol": "low"}
-    data = {"fingerprint": fingerprint(encode(rules.variables, X))}
-    rules = replace(
-        rules.with_rule(idle, "barbera", 10), provenance={"data": data, "search": SEARCH}
-    )
-    return rules, X, y, report(rules, X, y)
+def mined():
+    X, y, groups = people(0)
+    return FuzzyRuleClassifier(max_rules=2, random_state=3).fit(X, y, groups=groups)
 
 
-@pytest.fixture(scope="module")
-def seen(wine, tmp_path_factory):
-    program("dot")
-    variables = [Variable.from_categories(MARKUP[0], MARKUP), Variable.from_peaks("$x$", [0, 1])]
-    rules = [({MARKUP[0]: name, "$x$": "high"}, name, 1) for name in MARKUP]
-    rules = base(variables, rules, MARKUP, target=MARKUP[1], provenance={"credit": MARKUP[1]})
-    page = report(rules, pd.DataFrame({MARKUP[0]: MARKUP, "$x$": 1.0}), MARKUP)
-    # The page's policy is a second guard. Without it, this tests the escaping itself.
-    bare, count = re.subn('<meta http-equiv="Content-Security-Policy"[^>]*>', "", page)
-    assert count == 1
-    result, asked = browse({"wine": wine[3], "hostile": bare}, SCRIPT, tmp_path_factory.mktemp("p"))
-    return result | {"asked": asked}
+def test_the_training_table_is_cross_validated_with_the_stored_settings(mined):
+    X, y, groups = people(0)
+    page = report(mined, X, y, groups=groups, table_name="mood.csv")
+    expected = evaluate(mined, X, y, groups=groups)
+    head, methods = words(page, "<header>", "</header>"), words(page, '<section id="methods">')
+    assert head.startswith("mood.csv")
+    assert "mood 120 rows in 12 groups" in head
+    assert f"{np.mean(y == 'calm'):.0%} calm" in head
+    assert f"Accuracy {expected.accuracy:.1%}" in head
+    assert "Cross-validated." in head
+    for part in ("at most 2 rules and seed 3", "5 folds that hold out whole", "fuzzyemo, version"):
+        assert part in methods
+    assert f"accuracy {expected.accuracy:.1%} (" in methods
 
 
-def test_headings_sort_the_rules_with_empty_cells_last(seen):
-    weight, reversed_weight, by_class, by_id, precision, reversed_precision = seen["orders"]
-    assert weight == reversed_weight[::-1] == [2, 4, 3, 1, 5, 6]
-    assert by_class == [6, 5, 1, 2, 3, 4]
-    assert by_id == [1, 2, 3, 4, 5, 6]
-    assert (precision, reversed_precision) == ([4, 3, 2, 5, 1, 6], [1, 5, 2, 3, 4, 6])
+def test_skipping_the_cross_validation_leaves_no_training_score(mined):
+    page = report(mined, *people(0)[:2], cross_validate=False)
+    assert "cross-validation was skipped" in words(page)
+    assert not re.search("Accuracy|AUC|Confusion", words(page))
 
 
-def test_no_script_from_a_name_runs(seen):
-    assert (seen["ran"], seen["elements"]) == (0, 1)
-    assert seen["cells"][:3] == MARKUP[:3]
+def test_another_table_gets_the_score_of_the_saved_rules(mined):
+    X, y, _ = people(1)
+    head = words(report(mined, X, y, cross_validate=False), "<header>", "</header>")
+    assert f"Accuracy {mined.score(X, y):.1%}" in head
+    assert "The saved rules on a new table." in head
 
 
-def test_nothing_is_fetched(seen):
-    assert (sorted(seen["asked"]), seen["fetched"]) == (["/", "/hostile", "/wine"], [])
+def test_a_run_that_cannot_be_repeated_gets_its_reason_and_no_score(mined):
+    X, y, groups = people(0)
+    with pytest.warns(FuzzyEmoWarning, match="The report has no score"):
+        page = report(mined, X.assign(leak=y == "calm"), y, groups=groups)
+    assert "No honest score" in words(page)
+    assert "Accuracy" not in words(page)
 
 
-def test_names_stay_text_in_every_plot(seen):
-    assert "$x$" in seen["plotted"]
-    for name in ("温度", "$x$ \\N", "_a|b*#", 'a"b\\c'):
-        # Two legends, the category axis and both axes of the confusion matrix; then the ROC.
-        assert seen["plotted"].count(name) == 5
-        assert f"{name} (1.000)" in seen["plotted"]
+def test_rules_are_worded_for_the_focus_beside_its_rates():
+    page = report(staff_rules(), *staff())
+    assert "The rows are 25% Yes and 75% No." in words(page)
+    assert "not known whether they were fitted to it" in words(page)
+    for each in (page, report(staff_rules())):
+        table = words(each, '<table id="rule-table">', "</table>")
+        assert "Against 25% overall" in table
+        assert "IF age is high (over about 40) THEN Yes is less likely 60% 8%" in table
 
 
-def test_every_figure_is_laid_out_within_the_page(seen):
-    assert len(seen["widths"]) == 1 + 4 + 3
-    assert min(seen["widths"]) > 300
-    assert seen["overflow"] == 0
+def test_exploratory_rules_a_floor_and_scaled_features_are_said():
+    provenance = {"recipe": {"scale": "standard"}}
+    page = report(replace(RISING, exploratory=True, floor=0.0, provenance=provenance))
+    head = words(page, "<header>", "</header>")
+    assert "chance could not be ruled out" in head
+    assert "each person's own mean" in head
+    assert "never below 0" in words(page)
+    assert "exploratory" in words(page, '<section id="methods">')
 
 
-def test_the_scores_are_scikit_learns(wine):
-    rules, X, y, page = wine
-    counts = confusion_matrix(y, rules.predict(X), labels=rules.classes)
-    assert plot_texts(page, "Confusion matrix")[-9:] == [*map(str, counts.flat)]
-    area = roc_auc_score(y == "grignolino", rules.predict_proba(X)[:, 1])
-    assert f"grignolino ({area:.3f})" in plot_texts(page, "ROC")
+def test_without_with_rows_the_page_does_not_tell_the_rows_apart():
+    """Any list of rows, by number, by value or as dots, would follow their order."""
+    random = np.random.default_rng(0)
+    X, y = pd.DataFrame({"a": random.integers(-8, 24, 64) / 8}), random.integers(0, 64, 64) / 8
+    order = random.permutation(64)
+
+    def pages(**options):
+        both = (X, y), (X.iloc[order].reset_index(drop=True), y[order])
+        # The bootstrap draws rows by their position, so the intervals differ. A finding may
+        # point to rows by their numbers.
+        intervals = r"[-\d.]+ to [-\d.]+|--\w+: [\d.]+|<h3>Calibration.*?</figure>|Rows [\d, ]+|-"
+        return [re.sub(intervals, "", report(RISING, *t, **options), flags=re.S) for t in both]
+
+    first, second = pages()
+    assert first.split() == second.split()
+    assert embedded(first)["rows"] is None
+    assert "holds no row" in words(first)
+    first, second = pages(with_rows=True)
+    assert first != second
+    assert "This file holds data: all 64 rows" in words(first)
 
 
-def test_it_says_where_its_figures_come_from(wine):
-    page = wine[3]
-    assert "These figures are from the training data" in page
-    assert "Rule 6 never fires" in page
-    assert "training accuracy" in plot_texts(page, "Accuracy against number of rules")
+def test_many_rows_are_sampled_and_unused_columns_left_out(monkeypatch):
+    monkeypatch.setattr(model, "MAX_ROWS", 10)
+    X = pd.DataFrame({"name": "Secret", "a": np.arange(30) / 10})
+    page = report(RISING, X, with_rows=True)
+    rows = embedded(page)["rows"]
+    assert [[(number - 1) / 10] for number in rows["numbers"]] == rows["values"]
+    assert "a random 10 of the 30 rows" in words(page)
+    assert "Secret" not in page
+    with pytest.raises(FuzzyEmoError, match="needs a table"):
+        report(RISING, with_rows=True)
 
 
 def test_published_rules_need_neither_a_table_nor_graphviz(tmp_path, monkeypatch):
     monkeypatch.setenv("PATH", str(tmp_path))
-    page = report(RuleBase.load("sedehi-theta"), path=tmp_path / "r.html")
+    page = report("sedehi-theta", path=tmp_path / "r.html")
     assert (tmp_path / "r.html").read_text(encoding="utf-8") == page
-    for part in ("Sedehi", "no rule for fear", "apt install graphviz", "No table", "Tune them"):
-        assert part in page
+    for part in ("Sedehi", "no rule for fear", "No table", "Tune them", "Variables feed rules"):
+        assert part in words(page)
+    assert ">happy: theta</text>" in page
 
 
-@pytest.mark.parametrize("search", [3, {"ga_fitness": ["x"], "path_rules": [1, np.nan]}])
-def test_no_labels_odd_values_and_a_mangled_record(search):
-    rules = toy(({"a": "high", "b": "low"}, "yes", 1), provenance={"search": search})
-    page = report(rules, pd.DataFrame({"a": [np.inf, -1e300, 1], "b": np.nan}))
-    assert "Mean firing" in page
-    assert "Precision" not in page
-    assert page.count("Needs a table with labels") == 2
+@pytest.mark.parametrize(
+    "record", [3, {"path_rules": [1, np.nan], "groups": 1, "rows": [], "columns": {}}]
+)
+def test_no_labels_odd_values_and_a_mangled_record(record):
+    keys = ("search", "data", "settings", "recipe", "lineage", "version")
+    rules = toy(({"a": "high", "b": "low"}, "yes", 1), provenance=dict.fromkeys(keys, record))
+    table = pd.DataFrame({"a": [np.inf, -1e300, 1], "b": np.nan})
+    page = report(rules, table, with_rows=True)
+    assert "needs a table with labels" in words(page)
+    assert len(embedded(page)["rows"]["values"]) == 3
 
 
 def test_one_class_in_the_table_has_no_roc():
     page = report(toy(({"a": "high"}, "yes", 1)), pd.DataFrame({"a": [2]}), ["yes"])
-    assert "Needs rows of two classes" in page
-    assert "accuracy" in plot_texts(page, "Accuracy against number of rules")
+    assert "ROC" not in words(page)
 
 
 def test_many_classes_are_pooled():
-    classes = [f"c{at}" for at in range(300)]
-    rules = toy(({"a": "high"}, "c299", 1), classes=classes)
-    page = report(rules, pd.DataFrame({"a": np.linspace(0, 2, 301)}), [*classes, "c299"])
-    assert plot_texts(page, "Confusion matrix").count("(others)") == 2
-    assert "c299" in plot_texts(page, "Confusion matrix")
-    assert "The 10 commonest classes" in page
+    classes = [f"c{at}" for at in range(40)]
+    rules = toy(({"a": "high"}, "c39", 1), classes=classes)
+    page = report(rules, pd.DataFrame({"a": np.linspace(0, 2, 41)}), [*classes, "c39"])
+    assert words(page, "<h3>Confusion", "</figure>").count("(others)") == 2
+    assert "and 32 more" in words(page, "<header>", "</header>")
 
 
 def test_the_same_page_whatever_matplotlibs_settings():
-    rules = toy(({"a": "high"}, "yes", 1))
     with matplotlib.rc_context({"text.usetex": True, "axes.facecolor": "red"}):
-        styled = report(rules)
+        styled = report(RISING)
         assert matplotlib.rcParams["text.usetex"]
-    assert styled == report(rules)
+    assert styled == report(RISING)
+
+
+def test_the_citation_is_the_projects():
+    citation = (Path(__file__).parents[2] / "CITATION.cff").read_text(encoding="utf-8")
+    assert PAPER_TITLE in " ".join(citation.split())

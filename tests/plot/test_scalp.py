@@ -4,8 +4,7 @@ import mne
 import numpy as np
 import pytest
 
-from fuzzyemo import FuzzyEmoError, RuleBase, plot
-from fuzzyemo.export import report
+from fuzzyemo import FuzzyEmoError, plot
 from fuzzyemo.plot.head import positions
 from fuzzyemo.plot.sites import Site, are_about_eeg, site_of
 from fuzzyemo.rules import Variable
@@ -120,13 +119,7 @@ def test_more_likely_is_said_and_a_class_may_have_no_rule(ax):
     plot.scalp_map(rules, "task", "alpha", ax=ax)
     maps = heads(plot.scalp_map(rules, band="Alpha", ax=ax))
     assert maps["task: alpha"].texts[0].get_text() == "no rule"
-    assert "more likely" in maps["rest: alpha"].texts[1].get_text()
-
-
-def test_the_report_has_maps_of_the_published_rules():
-    page = report(RuleBase.load("sedehi-gamma"))
-    assert "<h2>Scalp maps</h2>" in page
-    assert ">happy: gamma</text>" in page
+    assert maps["rest: alpha"].texts[0].get_text() == "rest is more likely:"
 
 
 @pytest.mark.parametrize(

@@ -7,6 +7,7 @@ from fuzzyemo.features import EyeGate
 from tests.audit.bases import toy
 
 RULES = toy(({"a": "high"}, "yes", 3), ({"a": "low"}, "no", 2), ({"b": "high"}, "no", 1))
+LOW = "2  IF a is low (under about 0.5) THEN no"
 WINDOWS = pd.DataFrame({"start": [0, 4, 8, 12, 40], "a": [0, 0.5, 1.5, 2, 2], "b": 0})
 
 
@@ -35,7 +36,7 @@ def test_the_recipe_tells_gaps_from_steps_however_many_there_are(ax):
 
 def test_only_rules_that_fire_get_a_lane(ax):
     plot.timeline(RULES, WINDOWS, ax=ax)
-    assert captions(ax) == ["probability", "1  IF a is high THEN yes", "2  IF a is low THEN no"]
+    assert captions(ax) == ["probability", "1  IF a is high (over about 1.5) THEN yes", LOW]
     corners = ax.collections[0].get_paths()[0].vertices
     raised = corners[corners[:, 1] > corners[:, 1].min() + 1e-9]
     assert (raised[:, 0].min(), raised[:, 0].max()) == (8, 16)
@@ -62,7 +63,7 @@ def test_the_gate_opens_where_the_eye_gate_does(ax):
 
 def test_one_window_and_a_pupil_that_was_never_tracked(ax):
     plot.timeline(RULES, WINDOWS.head(1).assign(**{"eye.pupil_mean_x": np.nan}), ax=ax)
-    assert captions(ax) == ["probability", "2  IF a is low THEN no"]
+    assert captions(ax) == ["probability", LOW]
 
 
 @pytest.mark.parametrize(

@@ -1,0 +1,38 @@
+"""Remake the picture of the report in the README: python -m scripts.report_picture."""
+
+import io
+import shutil
+
+from PIL import Image
+from sklearn.datasets import load_breast_cancer
+
+from fuzzyemo import FuzzyRuleClassifier, report
+from scripts.browser import PROGRAMS, chromium
+from scripts.doc_examples import ROOT
+
+# The picture shows the summary, the rules and the first row of curves, and nothing between them.
+_CROP = """
+body { padding: 1.6rem 2rem 1.4rem; }
+nav ~ main > :not(#rules, #variables), footer, #rules > :not(table), #variables > :not(.grid),
+#variables > .grid ~ .grid, article:nth-child(n + 4) { display: none; }
+nav { margin-bottom: 0.4rem; }
+"""
+
+
+def remake_report_picture(path=ROOT / "docs" / "images" / "report.png"):
+    """Mine the Wisconsin breast cancer table that scikit-learn ships, and photograph the report."""
+    X, codes = load_breast_cancer(return_X_y=True, as_frame=True)
+    y = codes.map({0: "malignant", 1: "benign"}).rename("diagnosis")
+    model = FuzzyRuleClassifier(max_rules=5).fit(X, y)
+    with chromium(next(filter(None, map(shutil.which, PROGRAMS)))) as browser:
+        page = browser.new_page(viewport={"width": 1100, "height": 600}, device_scale_factor=1.5)
+        page.set_content(report(model, X, y, table_name="Wisconsin breast cancer (UCI)"))
+        page.add_style_tag(content=_CROP)
+        picture = Image.open(io.BytesIO(page.screenshot(full_page=True))).convert("RGB")
+    picture.quantize(256, Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE).save(
+        path, optimize=True
+    )
+
+
+if __name__ == "__main__":
+    remake_report_picture()
