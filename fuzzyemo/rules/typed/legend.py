@@ -10,6 +10,7 @@ from fuzzyemo.rules.typed.tokens import NUMBER, match, typed_number, unquoted
 from fuzzyemo.rules.variable import Term, Variable, special_term
 
 _HEADING = r"[\d,]+ (?:exploratory )?rules?, [\d,]+ conditions?"
+_READS_AS_GRAMMAR = re.compile(r"(?i)[^\w .+-]|\b(?:not|are|equals|else|rises|falls|likely)\b")
 _SHARE = re.compile(rf" \[({NUMBER})(%?)\](?:, |( < )|$|(?=;| \())")
 
 
@@ -25,7 +26,7 @@ class Footer:
         """A printed rule with quotes around the page's names that hold signs, such as `R & D`."""
         terms = (name for each in self.variables.values() for name in each.term_names)
         names = {*self.variables, *terms, *(self.base_weights or ()), self.settings.get("target")}
-        odd = [name for name in names if name and name in rule and re.search(r"[^\w .+-]", name)]
+        odd = [name for name in names if name and name in rule and _READS_AS_GRAMMAR.search(name)]
         if not odd:
             return rule
         choices = "|".join(map(re.escape, sorted(odd, key=len, reverse=True)))

@@ -22,7 +22,7 @@ from fuzzyemo.rules.typed.tokens import EXAMPLE, NUMBER, masked, typed_number, w
 # The patterns take time that grows faster than a rule's length.
 MAX_RULE_LENGTH = 5_000
 
-_TOML = re.compile(r"""^\W*(?:\[\[rules\]\]|(?:format|classes|base_value)\s*=[^=>]*$)""", re.M)
+_TOML = re.compile(r"^\W{0,9}(?:\[\[rules\]\]|(?:format|classes|base_value)\s{0,9}=(?![=>]))", re.M)
 _RULE_START = re.compile(rf"{NUMBERING}if(?![^\s(:])", re.I)
 _GOES_ON = re.compile(r"(?:and|or|then|else|otherwise|&&?|\|\|?)(?![^\s(:])", re.I)
 _IGNORED = re.compile(r"#|%|//|```|note:|\$ |ans =|[-=_*]*$", re.I)
@@ -49,7 +49,7 @@ def is_typed(text: str, path: StrPath) -> bool:
     """Whether a file holds rules as text, and is not a rule file in TOML."""
     if _TOML.search(text):
         return False
-    sentence = re.search(rf"(?im)^\W*(?:\w+\W+){{0,2}}if[\s(]|{THEN}|\)\s*(?:{ARROW})", text)
+    sentence = re.search(rf"(?i)(?<![^\s'.)])if[\s(]|{THEN}|\) ?=>", text)
     return bool(sentence) or Path(path).suffix.lower() == ".txt"
 
 
