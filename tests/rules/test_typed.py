@@ -169,6 +169,7 @@ def test_any_text_gives_rules_or_our_error(inside, after, framed):
         "# Guideline\n\nRule 1: IF age ≥ 50 AND smoker is “yes” THEN ‘diabetic’  # WHO, 2006",
         "- **IF** age >= 50\n  AND smoker = yes  // if known\n  THEN diabetic;",
         "```\nR1\tIF\u00a0age >= 50 AND smoker is yes -> diabetic\n```",
+        "\x1b[32mIF\x1b[0m age >= 50 AND smoker is yes THEN diabetic\0",
         "% MATLAB\n'1. (age>=50) & (smoker==yes) => (outcome=diabetic) (1)  '",
         '"IF age >= 50 AND smoker is ""yes"" THEN diabetic ELSE healthy",,',
     ],

@@ -82,8 +82,9 @@ def read_page(text: str) -> Page:
 
 
 def _plain(line: str) -> str:
-    """A line without the invisible signs and the bold type that word processors leave."""
-    line = re.sub(r"[\u200b\ufeff\u00ad]|\*\*(?=[A-Za-z]{2})|(?<=[A-Za-z]{2})\*\*(?!\S)", "", line)
+    """A line without what terminals and word processors leave: colours, invisible signs, bold."""
+    line = re.sub(r"\x1b\[[\d;]*m|[\0\u200b\ufeff\u00ad]", "", line)
+    line = re.sub(r"(?i)\*\*(if|and|or|not|then)\*\*", r"\1", line)
     line = re.sub(r"[^\S ]", " ", line.replace("\t", "  ")).rstrip()
     # MATLAB shows each rule in single quotes, and a spreadsheet saves it in double ones.
     whole = re.fullmatch(r"""\s*(['"])((?:\1\1|(?!\1).)*)\1[,;]*""", line)
