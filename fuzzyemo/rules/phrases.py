@@ -16,8 +16,9 @@ _READS_AS_GRAMMAR = re.compile(
 _READS_AS_CHOICE = re.compile(r"(^| )(not|neither|nor|to)( |$)|^(missing|more|less)$")
 # A threshold is rounded by at most this share of its slope: the condition is 0.4 to 0.6 true there.
 _ROUNDING = 0.1
+_ROUNDING_TO_WHOLE = 0.15
 # A term that holds more of the rows than this is the usual value, neither low nor high.
-_USUAL_SHARE = 0.75
+_USUAL_SHARE = 2 / 3
 
 
 def word(name: object) -> str:
@@ -164,11 +165,9 @@ def _half_true(variable: Variable, at: int, whole: bool) -> float:
         return float(f"{middle:.12g}")
     point = roundest(middle, _ROUNDING * slope)
     # For whole numbers, "over about 33" is better than 33.5, unless the slope is almost a step.
-    return (
-        round(middle)
-        if whole and point % 1 and abs(round(middle) - middle) < 0.15 * slope
-        else point
-    )
+    if whole and point % 1 and abs(round(middle) - middle) < _ROUNDING_TO_WHOLE * slope:
+        return round(middle)
+    return point
 
 
 def _whole_numbers_text(variable: Variable, low: float | None, high: float | None) -> str:

@@ -19,7 +19,6 @@ from fuzzyemo.rules.checks import MAX_CLASSES as MAX_CLASSES
 from fuzzyemo.rules.checks import MAX_RULES as MAX_RULES
 from fuzzyemo.rules.checks import check_parts, named_variable, resolved_focus, resolved_rules
 from fuzzyemo.rules.explanation import Explanation, explain_rows
-from fuzzyemo.rules.figures import class_shares as class_shares
 from fuzzyemo.rules.figures import focus_of as focus_of
 from fuzzyemo.rules.figures import measure_on, worded
 from fuzzyemo.rules.inputs import Table, as_frame, encode, encode_rows, pick_columns

@@ -247,8 +247,3 @@ def _meanings(variable: Variable) -> list[str]:
         sign = "≤" if at == 0 else "≥" if at == len(peaks) - 1 else "="
         meanings[at] = f" {sign} {number(peak)}" if len(peaks) > 1 else " = any number"
     return meanings
-
-
-def rule_lines(rules: "RuleBase") -> list[str]:
-    """One line for each rule: its id, sentence, weight and figures."""
-    return [f"{r.id:>2}  {rule_text(r)}   {figures_text(r)}".rstrip() for r in rules.rules]
