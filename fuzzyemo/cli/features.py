@@ -194,10 +194,10 @@ def features(
     """Turn a study's recordings into a table with one row for each window."""
     from fuzzyemo.features import resume, study_features
     from fuzzyemo.features.recipe import make_recipe
+    from fuzzyemo.features.saving import check_output, write_window_table
     from fuzzyemo.features.study import failure_list
     from fuzzyemo.io.corpora import only_ready_made
     from fuzzyemo.io.studies.account import LeftOutWarning
-    from fuzzyemo.io.window_table import check_output, write_window_table
 
     # Find out now, and not after hours of work.
     check_output(output)

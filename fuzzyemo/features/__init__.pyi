@@ -4,11 +4,11 @@ from .entropies.sample import sample_entropy as sample_entropy
 from .entropies.symbolic import symbolic_entropy as symbolic_entropy
 from .gates import EyeGate as EyeGate
 from .gates import PupilTrendGate as PupilTrendGate
+from .saving import write_window_table as write_window_table
 from .sets.base import FeatureSet as FeatureSet
 from .sets.base import Stretch as Stretch
 from .sets.registry import register_set as register_set
 from .simulation import simulate_study as simulate_study
 from .study import study_features as study_features
-from .table import write_window_table as write_window_table
 from .timeline import recording_features as recording_features
 from .transformer import WindowFeatures as WindowFeatures

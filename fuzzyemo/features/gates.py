@@ -44,15 +44,6 @@ class EyeGate:
 
         Returns:
             The positions among `train` that are kept, and those among `test`.
-
-        Examples:
-            >>> import pandas as pd
-            >>> from fuzzyemo.features import EyeGate
-            >>> table = pd.DataFrame({"subject": "a", "trial": "t", "start": [0, 4, 8, 12]})
-            >>> table["eye.pupil_mean_x"] = [3.0, 3.2, 3.9, 3.5]
-            >>> train, test = EyeGate().split(table, ["sad"] * 4, range(4), [])
-            >>> train.tolist()
-            [2, 3]
         """
         train_rows, test_rows = _positions(table, train), _positions(table, test)
         self.feature_ = _most_telling(table, y, train_rows, "eye.")
@@ -97,15 +88,6 @@ class PupilTrendGate:
 
         Returns:
             The positions among `train` that are kept, and all of `test`.
-
-        Examples:
-            >>> import pandas as pd
-            >>> from fuzzyemo.features import PupilTrendGate
-            >>> table = pd.DataFrame({"subject": "a", "trial": "t", "start": [0, 4, 8, 12]})
-            >>> table["eye.pupil_mean_x"] = [3.0, 3.2, 3.9, 3.5]
-            >>> train, test = PupilTrendGate().split(table, ["sad"] * 4, range(4), [])
-            >>> train.tolist()
-            [0, 1, 2]
         """
         rows = _positions(table, train)
         self.feature_ = _most_telling(table, y, rows, "eye.pupil_mean")

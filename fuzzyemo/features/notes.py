@@ -13,12 +13,9 @@ from fuzzyemo.features.recipe import Recipe
 from fuzzyemo.features.windows import Windows
 
 _MOST_NAMED = 4
-_UNPLACED = f"Channels without a 10-05 name count only towards {HEAD!r}, and towards no region,"
-_BIPOLAR_AVERAGED = "This older recipe averages bipolar channels, which copies each into the others"
-_CORPUS_REFERENCE = (
-    "Unless a new recipe has `reference='average'`, the corpus's own reference is kept. "
-    "No average was subtracted"
-)
+_UNPLACED = f"Channels with no 10-05 name belong to no region, and count only in {HEAD!r},"
+_BIPOLAR_AVERAGED = "This older recipe subtracts an average from bipolar channels, which mixes them"
+_CORPUS_REFERENCE = "The corpus's own reference is kept in {}; `reference='average'` changes it"
 
 
 def note_losses(parts: Mapping[str, Windows], recipe: Recipe) -> None:
@@ -28,19 +25,23 @@ def note_losses(parts: Mapping[str, Windows], recipe: Recipe) -> None:
     spike = f"of over {recipe.spike_limit:,g} µV (`spike_limit`)"
     too_little = f"{artefacts.MIN_CHANNELS} EEG channels and {artefacts.MIN_SECONDS} s"
     sentences = {
-        "gaps": ("gap", "gaps", "No window spans the {}"),
+        "gaps": ("gap", "gaps", "Found {}, which no window spans"),
         "flat": ("flat stretch", "flat stretches", "Left out {}"),
         "short": ("stretch", "stretches", f"Left out {{}} {short}"),
         "spikes": ("spike", "spikes", f"Treated {{}} {spike} as lost signal"),
-        "unusable": ("window", "windows", "A flat or lost channel has missing values in {}"),
+        "unusable": ("window", "windows", "Features are missing for a flat or lost channel in {}"),
         "components": ("component", "components", "ICA removed {}"),
         "no_ica": ("trial", "trials", f"ICA needs {too_little}, and was skipped for {{}}"),
         "slow": ("trial", "trials", f"The rate is too low to hold {recipe.high:g} Hz in {{}}"),
-        "mains": ("trial", "trials", "No `notch` is at the stated mains frequency of {}"),
+        "mains": (
+            "trial",
+            "trials",
+            "The file states a mains frequency that no `notch` removes, in {}",
+        ),
         "unplaced": ("trial", "trials", f"{_UNPLACED} in {{}}"),
         "bipolar": ("trial", "trials", "Bipolar channels get no average reference in {}"),
         "bipolar_averaged": ("trial", "trials", f"{_BIPOLAR_AVERAGED}, in {{}}"),
-        "corpus_reference": ("trial", "trials", f"{_CORPUS_REFERENCE} in {{}}"),
+        "corpus_reference": ("trial", "trials", _CORPUS_REFERENCE),
     }
     for key, (one, many, sentence) in sentences.items():
         counts = {name: part.tally[key] for name, part in parts.items() if part.tally[key]}
@@ -72,7 +73,7 @@ def _note_missing(parts: list[Windows]) -> None:
     shares = Counter({kind: count / total[kind] for kind, count in missing.items() if count})
     if shares:
         worst = ", ".join(f"{kind} {_percent(share)}" for kind, share in shares.most_common(6))
-        rest = f", and {len(shares) - 6:,} more at most as often" if len(shares) > 6 else ""
+        rest = f", and {len(shares) - 6:,} more" if len(shares) > 6 else ""
         note(f"Undefined values are left missing: {worst}{rest}.")
 
 

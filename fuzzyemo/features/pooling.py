@@ -66,7 +66,7 @@ def trailing_average(windows: Windows, recipe: Recipe) -> Windows:
 
 
 def with_fitting_average(recipe: Recipe, parts: Iterable[Windows]) -> Recipe:
-    """The trailing average shortened until it costs few trials over half of their rows."""
+    """Shorten the trailing average until nine trials in ten keep at least half of their rows."""
     lengths = [len(part.starts) for part in parts if len(part.starts)]
     short = np.quantile(lengths, _FEW_TRIALS, method="lower") if lengths else 1
     count = min(recipe.trailing_average, (int(short) + 1) // 2)

@@ -20,10 +20,10 @@ def scaled_person(
     if recipe.scale == "baseline":
         level = pd.DataFrame(np.vstack([each.values for each in baselines])).mean().to_numpy()
         return [trial.values - level for trial in trials]
-    return _by_each_other(trials, recipe)
+    return _scaled_together(trials, recipe)
 
 
-def _by_each_other(trials: Sequence[Windows], recipe: Recipe) -> list[Floats]:
+def _scaled_together(trials: Sequence[Windows], recipe: Recipe) -> list[Floats]:
     """Trials scaled by all of them together.
 
     If all windows were pooled, the centre would lie nearer the longer trials, and a window's
@@ -74,10 +74,10 @@ def scaled(values: Floats, scale: str, variances: Floats | None = None) -> Float
 
 
 def scaled_alone(windows: Windows, recipe: Recipe, advice: str = "") -> Floats:
-    """A lone recording scaled by itself, with a word on what that means."""
+    """Scale a single recording by its own windows, and note what that hides."""
     note(
         "The recipe scales features per person, so this recording is scaled by its own windows. "
-        "That removes whatever holds throughout it: it should span the same range of states as "
-        f"each person's did in the study. {advice}".strip()
+        "That hides a state which lasts throughout it. The recording should cover the same states "
+        f"as each person's trials did in the study. {advice}".strip()
     )
     return scaled(windows.values, recipe.scale, windows.variances)

@@ -23,8 +23,8 @@ from fuzzyemo.features.windows import Windows
 from fuzzyemo.features.workers import Task, measure_all
 from fuzzyemo.io.corpora import only_ready_made
 from fuzzyemo.io.signals import Trial
-from fuzzyemo.io.studies import read_study
-from fuzzyemo.io.studies.account import Account, Trials
+from fuzzyemo.io.studies.account import UNREADABLE, Account, Trials
+from fuzzyemo.io.studies.reader import read_study
 from fuzzyemo.io.window_table import note_leaking_scale
 
 
@@ -166,9 +166,7 @@ def _parts(
             (baselines if task.is_baseline else parts).append(part)
         elif not task.is_baseline:
             short = f"with no unbroken stretch of {recipe.span:g} s"
-            account.leave_out(
-                "trial", short if windows else "that could not be read", task.trial.name
-            )
+            account.leave_out("trial", short if windows else UNREADABLE, task.trial.name)
     if not parts:
         shorter = "a smaller `trailing_average`" if recipe.span > recipe.window else None
         raise FuzzyEmoError(

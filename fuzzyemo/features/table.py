@@ -13,7 +13,6 @@ from fuzzyemo.common.names import counted, listing
 from fuzzyemo.features.recipe import Recipe
 from fuzzyemo.features.scaling import scaled_person
 from fuzzyemo.features.windows import Windows
-from fuzzyemo.io.window_table import write_window_table as write_window_table
 
 
 class Part(NamedTuple):
@@ -69,6 +68,6 @@ def _note_single_labels(parts: Sequence[Part]) -> None:
     if alike := [person for person, own in labels.items() if len(own) == 1]:
         note(
             f"Only one label was recorded from {counted(len(alike), 'person', 'people')} "
-            f"({listing(alike, 4)}), and scaling per person removes whatever holds in all of a "
-            "person's trials. If the label belongs to the person, use `scale='none'`."
+            f"({listing(alike, 4)}), and scaling per person removes what all of a "
+            "person's trials share. If the label belongs to the person, use `scale='none'`."
         )

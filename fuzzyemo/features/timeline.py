@@ -3,7 +3,7 @@
 import warnings
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
-from functools import partial
+from dataclasses import replace
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -23,8 +23,8 @@ from fuzzyemo.features.scaling import scaled_alone, scaled_person
 from fuzzyemo.features.windows import Windows
 from fuzzyemo.io.recordings.formats import Reading, open_recording
 from fuzzyemo.io.recordings.marker_files import marker_file_beside
-from fuzzyemo.io.signals import Trial
-from fuzzyemo.io.studies import single_trial
+from fuzzyemo.io.recordings.stretch import WHOLE
+from fuzzyemo.io.studies.sources import Source
 
 
 def recording_features(
@@ -75,15 +75,19 @@ def recording_features(
     checked = make_recipe(recipe)
     names = list(dict.fromkeys(columns))
     others = _baseline_files(baseline, path, checked)
-    trial = partial(single_trial, rate=rate, stream=stream)
-    own = trial(path, eye=eye, eye_offset=eye_offset, eye_columns=eye_columns)
-    recording, eye_data = own.load()
-    markers = _markers(Path(path), rate, stream)
+    how = Reading(rate, stream)
+    source = Source(
+        Path(path), WHOLE, how, None if eye is None else Path(eye), eye_offset, eye_columns
+    )
+    recording, eye_data = source()
+    markers = _markers(Path(path), how)
     with located(path):
         windows = extract(recording, eye_data, checked, set(names))
         require_windows(windows, checked.span)
         _check_columns(names, windows, checked, has_eye=eye_data is not None)
-    baselines = {str(other): _measure_baseline(trial(other), checked, names) for other in others}
+    baselines = {
+        str(other): _measure_baseline(Source(other, how=how), checked, names) for other in others
+    }
     note_losses({Path(path).name: windows, **baselines}, checked)
     note_span(checked)
     rest = [each.arranged(names) for each in baselines.values()]
@@ -94,10 +98,10 @@ def recording_features(
     return table
 
 
-def _markers(path: Path, rate: float | None, stream: str | None) -> list[tuple[float, str]]:
+def _markers(path: Path, how: Reading) -> list[tuple[float, str]]:
     """The markers only decorate a timeline, so a fault in them must not stop a prediction."""
     with suppress(FuzzyEmoError), warnings.catch_warnings(action="ignore"):
-        markers = open_recording(path, Reading(rate, stream, marker_file_beside(path))).markers()
+        markers = open_recording(path, replace(how, marker_file=marker_file_beside(path))).markers()
         return [(m.onset, m.name) for m in markers if m.is_complete and not m.is_join]
     return []
 
@@ -123,10 +127,10 @@ def _baseline_files(
     return files
 
 
-def _measure_baseline(trial: Trial, recipe: Recipe, names: list[str]) -> Windows:
+def _measure_baseline(source: Source, recipe: Recipe, names: list[str]) -> Windows:
     is_level = recipe.scale == "baseline"
-    recording, eye = trial.load()
-    with located(trial.files[0]):
+    recording, eye = source()
+    with located(source.file):
         windows = (extract_baseline if is_level else extract)(recording, eye, recipe, set(names))
         require_windows(windows, recipe.window if is_level else recipe.span)
     return windows

@@ -69,18 +69,10 @@ class WindowFeatures(TransformerMixin, BaseEstimator):  # type: ignore[misc]
 
         Returns:
             The transformer, with the whole recipe in `recipe_`.
-
-        Examples:
-            >>> import numpy as np
-            >>> from fuzzyemo.features import WindowFeatures
-            >>> epochs = np.random.default_rng(0).normal(0, 10, (6, 2, 500))
-            >>> features = WindowFeatures(rate=250, channels=["F3", "F4"])
-            >>> features.fit(epochs).recipe_["window"]
-            2.0
         """
         signals = as_signals(X, self.rate, self.channels)
         recording = signals.recording
-        recipe = _for(signals, make_recipe(self.recipe, self.preset))
+        recipe = _epochs_as_windows(signals, make_recipe(self.recipe, self.preset))
         if recipe.scale == "baseline":
             raise FuzzyEmoError(
                 "X marks no baseline to scale against. Use study_features or recording_features, "
@@ -105,14 +97,6 @@ class WindowFeatures(TransformerMixin, BaseEstimator):  # type: ignore[misc]
 
         Returns:
             A row for each epoch or window, with the recipe in `attrs["recipe"]`.
-
-        Examples:
-            >>> import numpy as np
-            >>> from fuzzyemo.features import WindowFeatures
-            >>> epochs = np.random.default_rng(0).normal(0, 10, (6, 2, 500))
-            >>> features = WindowFeatures(rate=250, channels=["F3", "F4"])
-            >>> len(features.fit(epochs).transform(epochs[:2]))
-            2
         """
         check_is_fitted(self)
         signals = as_signals(X, self.rate, self.channels)
@@ -125,7 +109,7 @@ class WindowFeatures(TransformerMixin, BaseEstimator):  # type: ignore[misc]
             index: pd.Index[Any] = pd.Index(windows.starts, name="start")
         else:
             index = pd.Index(signals.epoch_at(windows.starts))
-            windows = _with_breaks_told(windows, signals.epochs)
+            windows = _note_broken_epochs(windows, signals.epochs)
         note_losses({"X": windows}, self._recipe)
         note_span(self._recipe)
         windows = windows.arranged(self._columns)
@@ -145,14 +129,6 @@ class WindowFeatures(TransformerMixin, BaseEstimator):  # type: ignore[misc]
 
         Returns:
             The names, in order.
-
-        Examples:
-            >>> import numpy as np
-            >>> from fuzzyemo.features import WindowFeatures
-            >>> epochs = np.random.default_rng(0).normal(0, 10, (6, 2, 500))
-            >>> features = WindowFeatures(rate=250, channels=["F3", "F4"])
-            >>> features.fit(epochs).get_feature_names_out()[0]
-            'F3.delta.sample_entropy'
         """
         check_is_fitted(self)
         return np.array(self._columns, dtype=object)
@@ -160,7 +136,7 @@ class WindowFeatures(TransformerMixin, BaseEstimator):  # type: ignore[misc]
     def _check_like_fitted(self, signals: Signals) -> None:
         if lacking := self._recipe.lacking(signals.recording.channels):
             raise FuzzyEmoError(f"X lacks the channels {listing(lacking)}, which it had in fit.")
-        window = _for(signals, self._recipe)
+        window = _epochs_as_windows(signals, self._recipe)
         if window.window_samples != self._recipe.window_samples:
             raise FuzzyEmoError(
                 f"The epochs last {window.window:g} s, and the windows in fit lasted "
@@ -168,8 +144,8 @@ class WindowFeatures(TransformerMixin, BaseEstimator):  # type: ignore[misc]
             )
 
 
-def _with_breaks_told(windows: Windows, epochs: int) -> Windows:
-    """Count broken epochs, and not breaks: the gaps between epochs are our own."""
+def _note_broken_epochs(windows: Windows, epochs: int) -> Windows:
+    """Report the epochs with no features, and not the gaps that were put between epochs."""
     if lost := epochs - len(windows.starts):
         note(
             f"{lost:,} of {counted(epochs, 'epoch')} have a gap or a flat stretch, and their "
@@ -179,7 +155,7 @@ def _with_breaks_told(windows: Windows, epochs: int) -> Windows:
     return replace(windows, tally=windows.tally - breaks)
 
 
-def _for(signals: Signals, recipe: Recipe) -> Recipe:
+def _epochs_as_windows(signals: Signals, recipe: Recipe) -> Recipe:
     """The recipe with one epoch as its window, if the signals are epochs."""
     check_rate(signals.recording.rate, recipe)
     if signals.epochs is None:

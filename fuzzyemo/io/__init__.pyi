@@ -5,5 +5,5 @@ from .recordings.info import inspect_recording as inspect_recording
 from .signals import EyeData as EyeData
 from .signals import Recording as Recording
 from .signals import Trial as Trial
-from .studies import read_study as read_study
+from .studies.reader import read_study as read_study
 from .tables import read_table as read_table

@@ -1,16 +1,21 @@
-"""Opening files: clear errors for what is absent or damaged, and for a missing extra."""
+"""Opening files: clear errors for what is absent or damaged, and a cache of the last one."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from importlib import import_module
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from types import ModuleType
+from typing import Any, Concatenate, ParamSpec, TypeVar
 
 import numpy as np
 
 from fuzzyemo.common.errors import FuzzyEmoError, located
 from fuzzyemo.common.names import listing
+
+Options = ParamSpec("Options")
+Parsed = TypeVar("Parsed")
 
 
 @contextmanager
@@ -49,7 +54,7 @@ def os_errors() -> Iterator[None]:
 
 
 @contextmanager
-def parser_errors(problem: str, mend: str) -> Iterator[None]:
+def parser_errors(problem: str, mend: str = "Copy it again.") -> Iterator[None]:
     """Report whatever a library's parser raises: a damaged file can trip it anywhere."""
     try:
         yield
@@ -68,3 +73,34 @@ def import_extra(module: str, extra: str, purpose: str) -> ModuleType:
             f"{purpose} needs {module.replace('_', '-')}. "
             f"Install it with: pip install 'fuzzyemo[{extra}]'"
         ) from error
+
+
+def file_version(path: Path) -> tuple[Path, int, int] | None:
+    """What changes when a file does; None if it is absent."""
+    with suppress(OSError, ValueError):
+        return path.resolve(), path.stat().st_size, path.stat().st_mtime_ns
+    return None
+
+
+def remember_last(
+    parse: Callable[Concatenate[Path, Options], Parsed],
+) -> Callable[Concatenate[Path, Options], Parsed]:
+    """`parse`, repeated only for another file, other options, or a file that has changed.
+
+    Callers share the result, so they must copy what they hand on.
+    """
+    last: dict[Any, Parsed] = {}
+    lock = threading.Lock()
+
+    def remembered(path: Path, /, *args: Options.args, **kwargs: Options.kwargs) -> Parsed:
+        if (version := file_version(path)) is None:
+            return parse(path, *args, **kwargs)
+        key = (version, args, tuple(kwargs.items()))
+        with lock:
+            if key not in last:
+                # Dropping the old one first keeps two files from being in memory at once.
+                last.clear()
+                last[key] = parse(path, *args, **kwargs)
+            return last[key]
+
+    return remembered

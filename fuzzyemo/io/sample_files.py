@@ -20,8 +20,7 @@ from fuzzyemo.common.files import marked_encoding
 from fuzzyemo.io.channels import is_electrode
 from fuzzyemo.io.tables.arrow_csv import likely_types, read_with_arrow
 from fuzzyemo.io.tables.decoding import is_binary
-from fuzzyemo.io.tables.delimited import first_lines
-from fuzzyemo.io.tables.delimiters import find_delimiter, rows_below, split_rows
+from fuzzyemo.io.tables.delimited import find_delimiter, first_lines, rows_below, split_rows
 from fuzzyemo.io.tables.layout import is_blank
 from fuzzyemo.io.tables.numbers import decimal_mark, to_numbers
 from fuzzyemo.io.tables.options import ReadOptions
@@ -52,10 +51,6 @@ class SampleFile:
     names: Sequence[str]
     width: int
     head: list[list[str]]
-
-    def first_cells(self, position: int) -> list[str]:
-        """A column's cells in the first rows, less the empty ones."""
-        return [row[position] for row in self.head if len(row) > position and row[position]]
 
     def read(self, positions: Sequence[int], *, skip_broken: bool = False) -> dict[int, Cells]:
         """Some columns, by position. A row with too many cells is an error, or is skipped."""
@@ -105,10 +100,8 @@ def text_content(path: Path) -> Content:
     """A file as text. Only headings hold letters beyond ASCII, so guessing a code page is safe."""
     content = Content(lambda: path.open("rb"), path.stat().st_size)
     head = content.read(2**16)
-    is_utf8 = "\ufffd" not in head.decode("utf-8", "replace")[:-1]
-    return replace(
-        content, encoding=marked_encoding(head) or ("utf-8-sig" if is_utf8 else "cp1252")
-    )
+    guess = "cp1252" if "\ufffd" in head.decode("utf-8", "replace")[:-1] else "utf-8-sig"
+    return replace(content, encoding=marked_encoding(head) or guess)
 
 
 def is_text(path: Path) -> bool:
@@ -144,7 +137,7 @@ def find_samples(path: Path) -> SampleFile:
     if not content:
         raise FuzzyEmoError(NO_SAMPLES)
     later = [lines[number] for number in content[len(content) // 2 :]]
-    delimiter = find_delimiter(later, ReadOptions(), None)
+    delimiter = find_delimiter(later, ReadOptions())
     last = _split(lines[content[-1]], delimiter)
     first = next((n for n in content if _is_sample(_split(lines[n], delimiter), last)), None)
     if first is None:
@@ -161,20 +154,17 @@ def find_samples(path: Path) -> SampleFile:
     names = _names([_uncommented(lines[number], delimiter) for number in above[-2:]])
     if delimiter == "," and len(names) < 2 and _one_column([lines[n] for n in content], names):
         delimiter, cells = "\t", cells[:1]
-    used = len(_without_trailing_blanks(cells))
+    used = _used_width(cells)
     # A last column of markers may lack its heading. So may R's row numbers, which come first.
-    lacking = (
-        used - len(names) - (any(map(is_electrode, names)) and cells[0] != "1" and len(names) > 1)
-    )
-    if lacking > 0 or (used == 1 and _is_title(names[0])):
+    may_lack_one = len(names) > 1 and any(map(is_electrode, names)) and cells[0] != "1"
+    is_title = used == 1 and any(" " in split_unit(n)[0] and not is_electrode(n) for n in names[:1])
+    if len(names) + may_lack_one < used or is_title:
         return _layout(path, lines, first, [], delimiter)
     return _layout(path, lines, above[-1], names, delimiter)
 
 
-def _layout(
-    path: Path, lines: list[str], first: int, names: list[str], delimiter: str
-) -> SampleFile:
-    rows = [_split(line, delimiter) for line in lines[first + bool(names) :]]
+def _layout(path: Path, lines: list[str], top: int, names: list[str], delimiter: str) -> SampleFile:
+    rows = [_split(line, delimiter) for line in lines[top + bool(names) :]]
     widths = sorted(len(row) for row in rows if any(row))
     width = max(len(names), widths[len(widths) * 9 // 10] if widths else 1)
     if width > MAX_COLUMNS:
@@ -183,7 +173,7 @@ def _layout(
             "Put channels in columns, and one sample on each line."
         )
     decimal = decimal_mark([cell for row in rows for cell in row if "," in cell or "." in cell])
-    return SampleFile(path, delimiter, decimal, lines[:first], names, width, rows)
+    return SampleFile(path, delimiter, decimal, lines[:top], names, width, rows)
 
 
 def _split(line: str, delimiter: str) -> list[str]:
@@ -198,13 +188,9 @@ def _uncommented(line: str, delimiter: str) -> list[str]:
     return _split(line.removeprefix("#"), delimiter)
 
 
-def _is_title(text: str) -> bool:
-    return " " in split_unit(text)[0] and not is_electrode(text)
-
-
 def _is_sample(cells: list[str], known_sample: list[str]) -> bool:
     """Whether a row holds numbers, and is not a setting such as `Subject,12`."""
-    is_setting = len(_without_trailing_blanks(cells)) == 2 and is_word(cells[0])
+    is_setting = _used_width(cells) == 2 and is_word(cells[0])
     return _is_numeric(cells) and not (is_setting and _is_numeric(known_sample[:1]))
 
 
@@ -226,8 +212,8 @@ def _counts_columns(cells: Sequence[str]) -> bool:
     return len(numbers) > 2 and numbers == [str(number) for number in range(len(numbers))]
 
 
-def _without_trailing_blanks(cells: list[str]) -> list[str]:
-    return cells[: max((position + 1 for position, cell in enumerate(cells) if cell), default=0)]
+def _used_width(cells: list[str]) -> int:
+    return max((position + 1 for position, cell in enumerate(cells) if cell), default=0)
 
 
 def _is_numeric(cells: Sequence[str]) -> bool:

@@ -1,11 +1,17 @@
 """What the readers hand to the feature pipeline: signals, eye data and trials."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 
 from fuzzyemo.common.arrays import Floats
 from fuzzyemo.io.channels import bipolar_channels
+
+EYE_FEATURES = (
+    *("eye.pupil_mean_x", "eye.pupil_sd_x", "eye.pupil_mean_y", "eye.pupil_sd_y"),
+    *("eye.fixation_mean", "eye.fixation_sd", "eye.fixation_max", "eye.fixation_rate"),
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,6 +67,19 @@ class EyeWindows:
     fixation_sd: Floats
     fixation_max: Floats | None = None
     fixation_rate: Floats | None = None
+
+    def features(self) -> dict[str, Floats]:
+        """The values under the names in `EYE_FEATURES`."""
+        pupil = (self.pupil_x_mean, self.pupil_x_sd, self.pupil_y_mean, self.pupil_y_sd)
+        values = (
+            *pupil,
+            self.fixation_mean,
+            self.fixation_sd,
+            self.fixation_max,
+            self.fixation_rate,
+        )
+        pairs = zip(EYE_FEATURES, values, strict=True)
+        return {name: self.start * math.nan if each is None else each for name, each in pairs}
 
 
 @dataclass(frozen=True, eq=False)

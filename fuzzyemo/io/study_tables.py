@@ -1,6 +1,5 @@
 """The small tables that describe a study: study files, marker files and BIDS's own."""
 
-import math
 import re
 import unicodedata
 import warnings
@@ -11,6 +10,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from fuzzyemo.common.arrays import Floats
 from fuzzyemo.common.errors import FuzzyEmoError
 from fuzzyemo.common.names import fold, listing
 from fuzzyemo.io.tables import read_table
@@ -50,8 +50,8 @@ def find_heading(headings: Iterable[str], names: Sequence[str]) -> str | None:
 
 def read_numbers(
     columns: dict[str, list[str]], headings: Sequence[str], path: Path
-) -> dict[str, list[float | None]]:
-    """The numbers under these headings, times in seconds, with None for an empty cell."""
+) -> dict[str, Floats]:
+    """The numbers under these headings, times in seconds, with NaN for an empty cell."""
     decimal = decimal_mark([cell for heading in headings for cell in columns[heading]])
     numbers = {}
     for heading in headings:
@@ -63,8 +63,7 @@ def read_numbers(
                     f"{path}, row {at + 1}: {name.lower()} is {listing([cells[at]])}. Give a "
                     "plain number: seconds for a time, Hz for a rate."
                 )
-        values = values * (seconds_per(unit) or (60 if fold(unit) == "min" else 1))
-        numbers[heading] = [None if math.isnan(value) else value for value in values.tolist()]
+        numbers[heading] = values * (seconds_per(unit) or (60 if fold(unit) == "min" else 1))
     return numbers
 
 

@@ -49,23 +49,18 @@ def split_unit(heading: str) -> tuple[str, str]:
     return heading.strip(), ""
 
 
-def assume_microvolts(data: Floats, source: object) -> None:
-    """Take signals (channels, samples) with no stated unit as microvolts, unless they cannot be.
-
-    Volts are converted in place.
-    """
+def assume_microvolts(data: Floats, source: object) -> float:
+    """Convert signals (channels, samples) in place if they must be volts, and give the factor."""
     if looks_like_volts(data):
-        note_volts(source)
+        note(f"{source}: the values are too small to be microvolts, and are read as volts.")
         data *= 1e6
+        return 1e6
+    return 1.0
 
 
 def looks_like_volts(data: Floats) -> bool:
     varying = [each for each in map(spread, data[:, :: max(1, data.shape[1] // 5000)]) if each]
     return bool(varying and np.median(varying) < _LEAST_MICROVOLTS)
-
-
-def note_volts(source: object) -> None:
-    note(f"{source}: the values are too small to be microvolts, and are read as volts.")
 
 
 def spread(signal: Floats) -> float:

@@ -4,7 +4,8 @@ import edfio
 import mne
 import numpy as np
 
-from fuzzyemo.io.recordings.formats import Reading, load, open_recording
+from fuzzyemo.common.errors import located
+from fuzzyemo.io.recordings.formats import Reading, open_recording
 
 RATE = 128
 NAMES = ["F3", "F4", "Cz"]
@@ -39,4 +40,5 @@ def spans(trials):
 
 
 def read_stretch(path, stretch, rate=None):
-    return load(open_recording(path, Reading(rate)), path, stretch)
+    with located(path):
+        return open_recording(path, Reading(rate)).load(stretch, path)

@@ -7,7 +7,6 @@ import pytest
 
 from fuzzyemo.common.errors import FuzzyEmoError, FuzzyEmoWarning
 from fuzzyemo.io import read_study
-from fuzzyemo.io.studies import single_trial
 from tests.io.edf_files import write_edf
 
 RAMP = np.arange(1000) / 2
@@ -168,11 +167,9 @@ def test_what_is_not_a_study(study, tmp_path):
         read_study(tmp_path / "gone.csv")
 
 
-def test_a_single_recording(study, tmp_path):
-    data = tmp_path / "data"
-    trial = single_trial(data / "b.txt", rate=100, eye=data / "eye.csv", eye_offset=-1)
-    recording, eye = trial.load()
-    assert (trial.name, trial.label, recording.data.shape) == ("b", "", (1, 1000))
+def test_a_negative_eye_offset(study):
+    [trial] = study("file,label,subject,rate,eye,eye_offset\ndata/b.txt,x,p,100,data/eye.csv,-1\n")
+    _, eye = trial.load()
     assert (eye.time[0], eye.pupil_x[0]) == (0, 4)
 
 

@@ -3,7 +3,8 @@ import pandas as pd
 import pytest
 
 from fuzzyemo import FuzzyEmoError, read_table
-from fuzzyemo.io.window_table import is_window_table, note_lost_recipe, write_window_table
+from fuzzyemo.features import write_window_table
+from fuzzyemo.io.window_table import is_window_table, note_lost_recipe
 from tests.io.table_helpers import noted, same
 
 RECIPE = {"window": 4.0, "bands": {"alpha": [8.0, 13.0]}, "sets": ["entropy"]}
@@ -87,7 +88,7 @@ def test_a_failed_write_leaves_the_old_pair(tmp_path, monkeypatch, fault):
 
     write_window_table(windows(), path := tmp_path / "w.csv")
     before = {file: file.read_bytes() for file in tmp_path.iterdir()}
-    monkeypatch.setattr("fuzzyemo.io.window_table._delimited", fail)
+    monkeypatch.setattr("fuzzyemo.features.saving._delimited", fail)
     with pytest.raises((FuzzyEmoError, KeyboardInterrupt)):
         write_window_table(windows(seed=1, recipe={"window": 1.0}), path)
     assert {file: file.read_bytes() for file in tmp_path.iterdir()} == before

@@ -64,14 +64,6 @@ class Stretch:
 
         Returns:
             A pair for each such channel, in their order.
-
-        Examples:
-            >>> import numpy as np
-            >>> from fuzzyemo.features import Stretch
-            >>> starts, usable = np.array([0, 128]), np.ones((1, 2), bool)
-            >>> stretch = Stretch(np.zeros((1, 256)), 128.0, ("Cz",), ("eeg",), starts, 128, usable)
-            >>> stretch.named("eeg")
-            [(0, 'Cz')]
         """
         return [(row, name) for row, name in enumerate(self.channels) if self.kinds[row] in kinds]
 
@@ -84,14 +76,6 @@ class Stretch:
 
         Returns:
             A new array of shape (windows, length). Unusable windows are all NaN.
-
-        Examples:
-            >>> import numpy as np
-            >>> from fuzzyemo.features import Stretch
-            >>> starts, usable = np.array([0, 128]), np.ones((1, 2), bool)
-            >>> stretch = Stretch(np.zeros((1, 256)), 128.0, ("Cz",), ("eeg",), starts, 128, usable)
-            >>> stretch.windows(0).shape
-            (2, 128)
         """
         whole = self.data[row] if signal is None else signal
         cut = np.lib.stride_tricks.sliding_window_view(whole, self.length)[self.starts]
@@ -148,15 +132,6 @@ class FeatureSet(ABC):
 
         Returns:
             An array of values for each column's name.
-
-        Examples:
-            >>> import numpy as np
-            >>> from fuzzyemo.features import Stretch
-            >>> starts, usable = np.array([0, 128]), np.ones((1, 2), bool)
-            >>> stretch = Stretch(np.zeros((1, 256)), 128.0, ("Cz",), ("eeg",), starts, 128, usable)
-            >>> from fuzzyemo.features.sets.band_power import BandPower
-            >>> BandPower(log=False).compute(stretch, {"Cz.alpha.power"})["Cz.alpha.power"]
-            array([0., 0.])
         """
 
 

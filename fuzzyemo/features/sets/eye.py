@@ -7,18 +7,8 @@ import numpy as np
 
 from fuzzyemo.common.arrays import Floats
 from fuzzyemo.features.sets.base import FeatureSet, Stretch
-from fuzzyemo.io.signals import EyeData, EyeWindows
+from fuzzyemo.io.signals import EYE_FEATURES, EyeData, EyeWindows
 
-_NAMES = (
-    "eye.pupil_mean_x",
-    "eye.pupil_sd_x",
-    "eye.pupil_mean_y",
-    "eye.pupil_sd_y",
-    "eye.fixation_mean",
-    "eye.fixation_sd",
-    "eye.fixation_max",
-    "eye.fixation_rate",
-)
 # A window with fewer valid samples than this share says more about the tracker than the eye.
 _LEAST_TRACKED = 0.25
 
@@ -29,25 +19,22 @@ class Eye(FeatureSet):
 
     def compute(self, stretch: Stretch, wanted: Container[str]) -> dict[str, Floats]:
         eye = stretch.eye
-        if eye is None or not any(name in wanted for name in _NAMES):
+        if eye is None or not any(name in wanted for name in EYE_FEATURES):
             return {}
         if eye.windows is not None:
-            return dict(zip(_NAMES, _ready_made(eye.windows, stretch), strict=True))
+            return dict(zip(EYE_FEATURES, _ready_made(eye.windows, stretch), strict=True))
         samples = _by_window(eye.time, np.column_stack([eye.pupil_x, eye.pupil_y]), stretch)
         across = np.array([_pupil(window[:, 0]) for window in samples])
         down = np.array([_pupil(window[:, 1]) for window in samples])
         fixations = _fixations(eye, stretch)
         # With the tracker off, a count of no fixations means nothing.
         fixations[np.isnan(across[:, 0]) & np.isnan(down[:, 0]) & (fixations[:, 3] == 0)] = np.nan
-        return dict(zip(_NAMES, np.hstack([across, down, fixations]).T, strict=True))
+        return dict(zip(EYE_FEATURES, np.hstack([across, down, fixations]).T, strict=True))
 
 
 def _ready_made(given: EyeWindows, stretch: Stretch) -> Floats:
     """A corpus's own features, averaged by their windows' overlap with ours."""
-    pupil = [given.pupil_x_mean, given.pupil_x_sd, given.pupil_y_mean, given.pupil_y_sd]
-    unknown = np.full(len(given.start), np.nan)
-    optional = [unknown if v is None else v for v in (given.fixation_max, given.fixation_rate)]
-    values = np.array([*pupil, given.fixation_mean, given.fixation_sd, *optional])
+    values = np.array(list(given.features().values()))
     ends = np.minimum.outer(given.start + given.length, stretch.times + stretch.seconds)
     overlap = np.maximum(ends - np.maximum.outer(given.start, stretch.times), 0)
     means: Floats = (np.nan_to_num(values) @ overlap) / (np.isfinite(values) @ overlap)

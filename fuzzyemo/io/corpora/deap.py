@@ -12,8 +12,7 @@ from fuzzyemo.common.arrays import Array
 from fuzzyemo.common.errors import FuzzyEmoError
 from fuzzyemo.io.corpora import shared
 from fuzzyemo.io.corpora.pickles import load_arrays
-from fuzzyemo.io.last_file import remember_last
-from fuzzyemo.io.opening import reading
+from fuzzyemo.io.opening import reading, remember_last
 from fuzzyemo.io.signals import Recording, Trial
 
 PERSON_FILE = re.compile(r"s([0-9]{2})\.(?:dat|mat)", re.I)

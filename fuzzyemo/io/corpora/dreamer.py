@@ -1,5 +1,7 @@
 """DREAMER (Katsigiannis and Ramzan): everyone's EEG, ECG and ratings in one MAT file."""
 
+from collections import defaultdict
+from contextlib import suppress
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import partial
@@ -13,8 +15,7 @@ from fuzzyemo.common.errors import FuzzyEmoError, located
 from fuzzyemo.common.names import counted
 from fuzzyemo.io.channels import normalise_channel
 from fuzzyemo.io.corpora import shared
-from fuzzyemo.io.last_file import remember_last
-from fuzzyemo.io.opening import reading
+from fuzzyemo.io.opening import reading, remember_last
 from fuzzyemo.io.signals import Recording, Trial
 from fuzzyemo.io.units import assume_microvolts
 
@@ -28,11 +29,10 @@ _CLIP_EMOTIONS = (
 
 @dataclass(frozen=True)
 class _Person:
-    eeg: list[Floats]
-    ecg: list[Floats]
+    """`clips` is keyed by "EEG" or "ECG", and by "stimuli" or "baseline"."""
+
+    clips: dict[tuple[str, str], list[Floats]]
     scores: dict[str, Array]
-    rest_eeg: list[Floats]
-    rest_ecg: list[Floats]
 
 
 @dataclass(frozen=True)
@@ -56,7 +56,7 @@ def read_file(file: Path, label: str | None) -> list[Trial]:
                 "otherwise, convert it to EDF, FIF or CSV, and list it in a study file."
             )
         rating = shared.choose_label(label, (*_SCORES, "emotion"), "DREAMER")
-        people = _parse_once(file).people
+        people = _parse(file).people
         return [t for who, person in enumerate(people) for t in _trials(file, who, person, rating)]
 
 
@@ -67,7 +67,7 @@ def _trials(file: Path, who: int, person: _Person, rating: str) -> list[Trial]:
         score = float(person.scores[rating][clip]) if rating in person.scores else None
         load = partial(_load, file, who, clip)
         trial = Trial(subject, name, label, (file,), key, load, rating=score)
-        if len(person.rest_eeg) == len(person.eeg):
+        if len(person.clips["EEG", "baseline"]) == len(person.scores["valence"]):
             trial = shared.with_baseline(trial, partial(load, baseline=True))
         trials.append(trial)
     return trials
@@ -76,14 +76,15 @@ def _trials(file: Path, who: int, person: _Person, rating: str) -> list[Trial]:
 def _labels(person: _Person, rating: str) -> list[str]:
     if rating != "emotion":
         return [shared.high_or_low(score, 5) for score in person.scores[rating]]
-    if len(person.eeg) != len(_CLIP_EMOTIONS):
+    if (count := len(person.scores["valence"])) != len(_CLIP_EMOTIONS):
         raise FuzzyEmoError(
-            f"a person has {counted(len(person.eeg), 'clip')}, not 18, so the target emotions are "
+            f"a person has {counted(count, 'clip')}, not 18, so the target emotions are "
             "unknown. Choose valence, arousal or dominance."
         )
     return list(_CLIP_EMOTIONS)
 
 
+@remember_last
 def _parse(file: Path) -> _Corpus:
     root = shared.mat_variable(file, "DREAMER")
     names = np.ravel(_field(root, "EEG_Electrodes"))
@@ -99,26 +100,20 @@ def _parse(file: Path) -> _Corpus:
     )
 
 
-_parse_once = remember_last(_parse)
-
-
 def _parse_person(record: Any) -> _Person:
-    eeg, ecg = (_take_clips(record, kind, "stimuli") for kind in ("EEG", "ECG"))
+    clips: dict[tuple[str, str], list[Floats]] = defaultdict(list)
+    for kind in ("EEG", "ECG"):
+        clips[kind, "stimuli"] = _take_clips(record, kind, "stimuli")
+        # The clips can be used without their baselines, so a fault in those is no error.
+        with suppress(FuzzyEmoError):
+            clips[kind, "baseline"] = _take_clips(record, kind, "baseline")
     scores = {
         name: shared.numbers(_field(record, f"Score{name.title()}"), 2, name).ravel()
         for name in _SCORES
     }
-    if {len(ecg), *map(len, scores.values())} != {len(eeg)}:
+    if {len(clips["ECG", "stimuli"]), *map(len, scores.values())} != {len(clips["EEG", "stimuli"])}:
         raise FuzzyEmoError("the numbers of EEG clips, ECG clips and scores differ.")
-    return _Person(eeg, ecg, scores, _take_rests(record, "EEG"), _take_rests(record, "ECG"))
-
-
-def _take_rests(record: Any, kind: str) -> list[Floats]:
-    """The clips can be used without their baselines, so a fault in those is no error."""
-    try:
-        return _take_clips(record, kind, "baseline")
-    except FuzzyEmoError:
-        return []
+    return _Person(clips, scores)
 
 
 def _take_clips(record: Any, kind: str, part: str) -> list[Floats]:
@@ -148,9 +143,8 @@ def _rate(root: Any, name: str) -> int:
 
 def _load(file: Path, who: int, clip: int, baseline: bool = False) -> tuple[Recording, None]:
     with reading(file):
-        corpus = _parse_once(file)
-        person = corpus.people[who]
-        eegs, ecgs = (person.rest_eeg, person.rest_ecg) if baseline else (person.eeg, person.ecg)
+        corpus, part = _parse(file), "baseline" if baseline else "stimuli"
+        eegs, ecgs = (corpus.people[who].clips[kind, part] for kind in ("EEG", "ECG"))
         eeg = eegs[clip]
         # That the ECG has baselines too is not confirmed.
         no_leads = np.empty((0, eeg.shape[1] * corpus.ecg_rate // corpus.eeg_rate))

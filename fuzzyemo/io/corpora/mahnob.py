@@ -12,14 +12,13 @@ from defusedxml import ElementTree
 
 from fuzzyemo.common.errors import FuzzyEmoError, note
 from fuzzyemo.common.names import counted
-from fuzzyemo.io.channels import Channel, is_electrode, normalise_channel
+from fuzzyemo.io.channels import is_electrode
 from fuzzyemo.io.corpora import shared
 from fuzzyemo.io.eye.columns import is_eye_header
-from fuzzyemo.io.eye.exports import read_export
-from fuzzyemo.io.eye.formats import during
+from fuzzyemo.io.eye.formats import during, read_export
 from fuzzyemo.io.eye.track import clean
 from fuzzyemo.io.opening import reading
-from fuzzyemo.io.recordings.binary import read_edf_channels, read_status
+from fuzzyemo.io.recordings.binary import open_edf, read_status
 from fuzzyemo.io.recordings.edf import EdfHeader, read_header
 from fuzzyemo.io.recordings.stretch import Stretch
 from fuzzyemo.io.sample_files import SampleFile, under_header, words
@@ -148,16 +147,16 @@ def _find_clip(bdf: Path, header: EdfHeader) -> Stretch:
 
 def _read_signals(bdf: Path, header: EdfHeader, clip: Stretch) -> Recording:
     """The EEG, and one ECG lead: the left abdomen against the right chest."""
-    labels = header.labels
-    eeg = [Channel(i, normalise_channel(n), "eeg") for i, n in enumerate(labels) if is_electrode(n)]
-    if not eeg:
+    if not any(map(is_electrode, header.labels)):
         raise FuzzyEmoError("it has no EEG channels. Use the corpus's files as published.")
-    if not {_RIGHT_CHEST, _LEFT_ABDOMEN} <= set(labels):
-        return read_edf_channels(bdf, header, eeg, clip)
-    ends = [Channel(labels.index(name), "ECG", "ecg") for name in (_LEFT_ABDOMEN, _RIGHT_CHEST)]
-    both = read_edf_channels(bdf, header, eeg + ends, clip)
-    both.data[-2] -= both.data[-1]
-    return replace(both, data=both.data[:-1], channels=both.channels[:-1], kinds=both.kinds[:-1])
+    has_ecg = {_RIGHT_CHEST, _LEFT_ABDOMEN} <= set(header.labels)
+    stated = dict.fromkeys([_RIGHT_CHEST, _LEFT_ABDOMEN] * has_ecg, "ecg")
+    both = open_edf(bdf, stated).load(clip, bdf)
+    rows = dict(zip(both.channels, both.data, strict=True))
+    if has_ecg:
+        rows["ECG"] = rows.pop(_LEFT_ABDOMEN) - rows.pop(_RIGHT_CHEST)
+    kinds = tuple("ecg" if name == "ECG" else "eeg" for name in rows)
+    return Recording(np.array(list(rows.values())), both.rate, tuple(rows), kinds, both.start)
 
 
 def _read_gaze(gaze: Path, clip: Recording, audio: tuple[float, float]) -> EyeData:

@@ -13,6 +13,7 @@ import numpy as np
 
 from fuzzyemo.common.arrays import Array
 from fuzzyemo.common.errors import FuzzyEmoError
+from fuzzyemo.io.opening import parser_errors
 
 
 class _Dtype:
@@ -74,14 +75,7 @@ class _ArrayUnpickler(pickle.Unpickler):
 
 def load_arrays(path: Path) -> dict[str, Array]:
     """The arrays in a pickled dictionary."""
-    with path.open("rb") as stream:
-        try:
-            content = _ArrayUnpickler(stream, encoding="latin1").load()
-            return {key: item.values for key, item in content.items() if isinstance(item, _Array)}
-        except FuzzyEmoError:
-            raise
-        # A damaged pickle can fail with any kind of exception.
-        except Exception as error:
-            raise FuzzyEmoError(
-                "not a pickled dictionary of arrays, or damaged or cut short. Copy it again."
-            ) from error
+    errors = parser_errors("not a pickled dictionary of arrays, or damaged or cut short")
+    with path.open("rb") as stream, errors:
+        content = _ArrayUnpickler(stream, encoding="latin1").load()
+        return {key: item.values for key, item in content.items() if isinstance(item, _Array)}

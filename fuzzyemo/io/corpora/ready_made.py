@@ -95,20 +95,10 @@ def _by_window(stored: Array, name: str) -> Floats:
     return np.where(np.isfinite(values), values, np.nan)
 
 
-def _eye_columns(file: Path | None, number: int, windows: int) -> dict[str, Floats | None]:
+def _eye_columns(file: Path | None, number: int, windows: int) -> dict[str, Floats]:
     """Only the eight features that the gate chooses from are named `eye.`."""
     found = read_eye_trial(file, number, windows)
     if found is None:
         return {}
     eye, rows = found
-    return {
-        "eye.pupil_mean_x": eye.pupil_x_mean,
-        "eye.pupil_sd_x": eye.pupil_x_sd,
-        "eye.pupil_mean_y": eye.pupil_y_mean,
-        "eye.pupil_sd_y": eye.pupil_y_sd,
-        "eye.fixation_mean": eye.fixation_mean,
-        "eye.fixation_sd": eye.fixation_sd,
-        "eye.fixation_max": eye.fixation_max,
-        "eye.fixation_rate": eye.fixation_rate,
-        **{f"eye_extra.{name}": rows[row - 1] for row, name in _OTHER_EYE_ROWS.items()},
-    }
+    return eye.features() | {f"eye_extra.{n}": rows[row - 1] for row, n in _OTHER_EYE_ROWS.items()}

@@ -93,24 +93,17 @@ def mat_variables(path: Path, names: list[str]) -> dict[str, Any]:
     with _mat_errors():
         found: dict[str, Any] = loadmat(path, variable_names=names, struct_as_record=False)
     if lacking := [name for name in names if name not in found]:
-        raise FuzzyEmoError(
-            f"it has no variable {lacking[0]!r}. Use the corpus's files as published."
-        )
+        raise FuzzyEmoError(f"it has no variable {lacking[0]!r}. Use the files as published.")
     return found
 
 
 @contextmanager
 def _mat_errors() -> Iterator[None]:
-    with (
-        warnings.catch_warnings(action="ignore"),
-        parser_errors("not a MAT file, or damaged or cut short", "Copy it again."),
-    ):
+    with warnings.catch_warnings(action="ignore"), parser_errors("not a MAT file, or damaged"):
         try:
             yield
         except NotImplementedError:
-            raise FuzzyEmoError(
-                "it is a MAT file of version 7.3, unlike those of the corpus as published."
-            ) from None
+            raise FuzzyEmoError("it is a MAT file of version 7.3, unlike the corpus's.") from None
 
 
 def _fail(message: str) -> NoReturn:

@@ -1,4 +1,4 @@
-"""Choosing the reader for an eye file, and putting its data on a recording's clock."""
+"""Reading an eye tracker's export, and putting its data on a recording's clock."""
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
@@ -6,19 +6,33 @@ from pathlib import Path
 
 import numpy as np
 
+from fuzzyemo.common.arrays import Bools, Floats
 from fuzzyemo.common.errors import FuzzyEmoError, note
 from fuzzyemo.common.files import StrPath
-from fuzzyemo.common.names import fold, listing
-from fuzzyemo.io.eye.columns import EyeColumns, is_eye_header, named_columns
-from fuzzyemo.io.eye.exports import read_export
+from fuzzyemo.common.names import counted, fold, listing
+from fuzzyemo.io.eye.columns import (
+    Column,
+    EyeColumns,
+    is_eye_header,
+    maker_of,
+    measures_eyes,
+    named_columns,
+    understand,
+)
 from fuzzyemo.io.eye.eyelink import is_eyelink, read_eyelink
+from fuzzyemo.io.eye.samples import TEXT_ROLES, Samples, says, to_track
 from fuzzyemo.io.eye.track import Track, at_times, clean
 from fuzzyemo.io.opening import reading
 from fuzzyemo.io.recordings.xdf_streams import XDF_SUFFIXES, load_streams, read_eye_stream
-from fuzzyemo.io.sample_files import SampleFile, head_lines, under_header
+from fuzzyemo.io.sample_files import NO_SAMPLES, SampleFile, head_lines, under_header, words
 from fuzzyemo.io.signals import EyeData, Recording
+from fuzzyemo.io.units import seconds_per
 
 _CONVERT_FIRST = {".edf": "SR Research's edf2asc", ".idf": "SMI's IDF Converter or BeGaze"}
+_MAX_BROKEN = 0.05
+_SECONDS_IN_A_DAY = 86_400
+_GUESSED_UNITS = ((0.4, "s"), (400, "ms"), (400_000, "us"), (np.inf, "ns"))
+_SLOWEST_STEP, _SHORTEST_FILE = 4.0, 2.0
 
 
 def read_eye(path: StrPath, *, columns: EyeColumns = None) -> EyeData:
@@ -117,11 +131,86 @@ def during(eye: EyeData, recording: Recording, offset: float, source: object) ->
             f"{source}: its samples lie from {time[0]:g} to {time[-1]:g} s, outside the trial "
             f"({start:g} to {end:g} s). Check eye_offset."
         )
-    part = EyeData(time[inside], eye.pupil_x[inside], eye.pupil_y[inside])
+    part = (time[inside], eye.pupil_x[inside], eye.pupil_y[inside])
     if eye.fixation_start is None or eye.fixation_duration is None:
-        return part
+        return EyeData(*part)
     onset = eye.fixation_start + offset
     overlaps = (onset < end) & (onset + eye.fixation_duration > start)
-    return replace(
-        part, fixation_start=onset[overlaps], fixation_duration=eye.fixation_duration[overlaps]
-    )
+    return EyeData(*part, onset[overlaps], eye.fixation_duration[overlaps])
+
+
+def read_export(table: SampleFile, named: Mapping[str, str] | None = None) -> Track:
+    maker = maker_of(table.names, table.preamble)
+    columns = understand(table.names, maker, named or {})
+    clock = next((column for column in columns if column.role == "time"), None)
+    if clock is None or not measures_eyes(columns):
+        role = "time" if clock is None else "pupil"
+        raise FuzzyEmoError(f"no column is known as the {role}. Add {role}=NAME to those named.")
+    samples = _read_samples(table, columns, clock, maker)
+    stamps = samples.values[clock.position]
+    time = stamps * (seconds_per(clock.unit) or _clock_unit(stamps, maker, table))
+    is_own_clock = maker is None and abs(time[0]) < _SECONDS_IN_A_DAY
+    return to_track(samples, time, maker, 0.0 if is_own_clock else None, table.path)
+
+
+def _read_samples(
+    table: SampleFile, columns: Sequence[Column], clock: Column, maker: str | None
+) -> Samples:
+    columns = [column for column in columns if column.role != "time" or column == clock]
+    cells = table.read(sorted({column.position for column in columns}), skip_broken=True)
+    textual = [column.position for column in columns if column.role in TEXT_ROLES]
+    measured = {position: cells[position] for position in cells if position not in textual}
+    numbers, unreadable = table.numbers(measured)
+    values = dict(zip(measured, numbers, strict=True)) | {at: words(cells[at]) for at in textual}
+    rows = Samples.best_of(columns, values)
+    is_sample = _is_sample(rows, maker, numbers.shape[1])
+    needed = {c.position for c in rows.columns if c.role in ("time", "pupil", "gaze", "valid")}
+    broken = int((unreadable[[at in needed for at in measured]].any(axis=0) & is_sample).sum())
+    if broken > max(1, _MAX_BROKEN * is_sample.sum()):
+        raise FuzzyEmoError(
+            f"{counted(broken, 'row')} cannot be read: {table.first_word(measured)}, which "
+            "is not a number. Give times in seconds, and leave the cells of lost samples empty."
+        )
+    if broken:
+        note(f"{table.path}: {counted(broken, 'broken row')} treated as lost.")
+    is_sample &= ~np.isnan(values[clock.position])
+    if not is_sample.any():
+        raise FuzzyEmoError(NO_SAMPLES)
+    return rows.rows(is_sample)
+
+
+def _is_sample(rows: Samples, maker: str | None, count: int) -> Bools:
+    """False for the rows of events, messages and other sensors."""
+    if maker == "tobii studio":
+        return _is_filled(rows, count, "validity")
+    if (kind := rows.get("row type")) is not None:
+        return says(kind, "smp")
+    if (sensor := rows.get("sensor")) is not None and (own := says(sensor, "eye tracker")).any():
+        return own
+    seen = _is_filled(rows, count, "pupil")
+    if maker == "pupil core" and seen.any():
+        # Each camera frame has a row for each detector, and only one gives millimetres.
+        return seen
+    moved = _is_filled(rows, count, "motion")
+    return np.ones(count, bool) if (moved & seen).any() or moved.all() else ~moved
+
+
+def _is_filled(rows: Samples, count: int, role: str) -> Bools:
+    return np.asarray(~np.isnan(np.reshape(rows.every(role), (-1, count))).all(axis=0))
+
+
+def _clock_unit(stamps: Floats, maker: str | None, table: SampleFile) -> float:
+    if maker in ("tobii sdk", "tobii studio", "smi"):
+        return 1e-3 if maker == "tobii studio" else 1e-6
+    steps = np.diff(stamps)
+    step = np.median(steps[steps > 0]) if (steps > 0).any() else 0.0
+    unit = next(unit for below, unit in _GUESSED_UNITS if step <= below)
+    if unit != "s" and maker is None:
+        # Steps of 1 are 1000 Hz in milliseconds, unless the file would then be over in a moment.
+        if step <= _SLOWEST_STEP and np.ptp(stamps) / 1000 < _SHORTEST_FILE:
+            unit = "s"
+        note(
+            f"{table.path}: its times go up by {step:g}, and are read as {unit}. "
+            "To set the unit, name the column time_s or time_ms."
+        )
+    return seconds_per(unit) or 1.0

@@ -9,7 +9,9 @@ from fuzzyemo.common.arrays import Bools, Floats, Ints
 from fuzzyemo.common.errors import FuzzyEmoError, note
 from fuzzyemo.common.names import counted
 from fuzzyemo.io.eye.fixations import detect_fixations
+from fuzzyemo.io.recordings.clock import time_goes_back
 from fuzzyemo.io.recordings.stretch import true_runs
+from fuzzyemo.io.sample_files import NO_SAMPLES
 from fuzzyemo.io.signals import EyeData
 
 _SHORTEST_BLINK = 0.05
@@ -55,9 +57,9 @@ def joined_eyes(eyes: Sequence[Track]) -> Track:
     Gaze is that eye's alone: one camera's picture may be upside down.
     """
     best, other = sorted(eyes, key=lambda eye: -sum(int((p > 0).sum()) for p in eye.pupils))
-    borrowed = [at_times(best.time, other.time, pupil) for pupil in other.pupils]
+    aligned = [at_times(best.time, other.time, pupil) for pupil in other.pupils]
     first = min(best.time[0], other.time[0]) if best.origin is None else best.origin
-    return replace(best, pupils=[*best.pupils, *borrowed], origin=first)
+    return replace(best, pupils=[*best.pupils, *aligned], origin=first)
 
 
 def at_times(wanted: Floats, time: Floats, values: Floats) -> Floats:
@@ -84,16 +86,12 @@ def _in_order(time: Floats, source: object) -> Ints:
     """The positions of the samples to keep: all but a few whose times are broken."""
     timed = np.flatnonzero(np.abs(time) < 1e12)
     if not timed.size:
-        raise FuzzyEmoError("the file holds no samples. Export it again, with samples included.")
+        raise FuzzyEmoError(NO_SAMPLES)
     kept = timed[~_is_stray(time[timed])]
     kept = kept[time[kept] >= np.maximum.accumulate(time[kept])]
     dropped = len(timed) - len(kept)
     if dropped > max(2, _MAX_DISORDER * len(timed)):
-        steps = np.diff(time[timed])
-        raise FuzzyEmoError(
-            f"the time goes back by {-steps.min():g} s at sample {steps.argmin() + 2:,}. "
-            "Keep the rows in the order recorded, one recording in a file."
-        )
+        raise time_goes_back(np.diff(time[timed]))
     if dropped:
         note(f"{source}: left out {counted(dropped, 'sample')} with a time out of order.")
     return kept

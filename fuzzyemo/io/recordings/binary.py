@@ -1,6 +1,6 @@
 """EDF and BDF recordings. MNE reads the samples, and `edf` what it passes over."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import replace
 from functools import lru_cache
 from pathlib import Path
@@ -10,15 +10,13 @@ import numpy as np
 
 from fuzzyemo.common.arrays import Floats, Ints
 from fuzzyemo.common.errors import FuzzyEmoError
-from fuzzyemo.io.channels import TRIGGER, Channel, sort_channels
+from fuzzyemo.io.channels import TRIGGER, sort_channels
 from fuzzyemo.io.opening import lower_case
 from fuzzyemo.io.recordings import edf
 from fuzzyemo.io.recordings.markers import Marker, trigger_markers
-from fuzzyemo.io.recordings.mne_calls import calling_mne
-from fuzzyemo.io.recordings.mne_objects import Stated, annotated, open_channels
-from fuzzyemo.io.recordings.opened import Opened
-from fuzzyemo.io.recordings.stretch import Stretch, note_truncation, sample_ticks
-from fuzzyemo.io.signals import Recording
+from fuzzyemo.io.recordings.mne_objects import Stated, annotated, calling_mne, open_channels
+from fuzzyemo.io.recordings.opened import Opened, note_truncation
+from fuzzyemo.io.recordings.stretch import sample_ticks
 
 _BLOCK_VALUES = 2**24
 _MARGIN_SAMPLES = 2**13
@@ -33,30 +31,6 @@ def open_edf(path: Path, stated: Stated) -> Opened:
     header = edf.read_header(path)
     declared = [stated.get(label) or header.judge(at) for at, label in enumerate(header.labels)]
     channels, dropped = sort_channels(header.labels, declared)
-    opened = _open_channels(path, header, channels)
-    labels = [name for name, reason in dropped if reason == TRIGGER]
-    units = [header.units[channel.position] for channel in channels]
-    return replace(
-        opened, dropped=dropped, units=units, triggers=lambda: _triggers(path, header, labels)
-    )
-
-
-def read_edf_channels(
-    path: Path, header: edf.EdfHeader, channels: Sequence[Channel], stretch: Stretch
-) -> Recording:
-    """Some channels of an EDF or BDF file, whatever their names say of them."""
-    return _open_channels(path, header, channels).load(stretch, path)
-
-
-def read_status(path: Path, label: str = "Status") -> tuple[Ints, float]:
-    """The trigger codes in a BioSemi file's Status channel, and their sampling rate."""
-    raw = _open(path, [label], label)
-    with calling_mne(path):
-        # The bits above the sixteenth report the state of the amplifier.
-        return raw.get_data()[0].astype(np.int64) & 0xFFFF, raw.info["sfreq"]
-
-
-def _open_channels(path: Path, header: edf.EdfHeader, channels: Sequence[Channel]) -> Opened:
     if header.stored_records < header.declared_records:
         seconds = header.record_seconds
         note_truncation(path, header.stored_records * seconds, header.declared_records * seconds)
@@ -78,7 +52,22 @@ def _open_channels(path: Path, header: edf.EdfHeader, channels: Sequence[Channel
             # A Raw drops the annotations that lie beyond its length without the pauses.
             marks = annotated(mne.read_annotations(file, encoding="latin1"))
         opened = replace(opened, annotations=marks)
-    return replace(opened, runs=edf.find_runs(path, header, opened.rate, opened.samples))
+    triggers = [name for name, reason in dropped if reason == TRIGGER]
+    return replace(
+        opened,
+        dropped=dropped,
+        runs=edf.find_runs(path, header, opened.rate, opened.samples),
+        triggers=lambda: _triggers(path, header, triggers),
+        units=[header.units[channel.position] for channel in channels],
+    )
+
+
+def read_status(path: Path, label: str = "Status") -> tuple[Ints, float]:
+    """The trigger codes in a BioSemi file's Status channel, and their sampling rate."""
+    raw = _open(path, [label], label)
+    with calling_mne(path):
+        # The bits above the sixteenth report the state of the amplifier.
+        return raw.get_data()[0].astype(np.int64) & 0xFFFF, raw.info["sfreq"]
 
 
 def _open(path: Path, labels: list[str], triggers: str | None, *, has_pauses: bool = True) -> Any:

@@ -56,14 +56,16 @@ def measure_rate(seconds: Floats) -> float:
     return float(usual) if abs(rate / usual - 1) < 0.01 else float(f"{rate:.5g}")
 
 
+def contradicts(seconds: Floats, measured: float, stated: float) -> bool:
+    """Whether the stamps rule out a stated rate: by over 5%, and over more than 5 s."""
+    return bool(abs(measured / stated - 1) > 0.05 and np.ptp(seconds) > 5)
+
+
 def find_runs(seconds: Floats, rate: float) -> list[Run]:
     """The stretches in which no sample was lost, each at its place on a regular clock."""
     steps = np.diff(seconds)
     if steps.size and steps.min() < -MAX_STEP_BACK:
-        raise FuzzyEmoError(
-            f"the time goes back by {-steps.min():g} s at sample {steps.argmin() + 2:,}. "
-            "Keep the rows in the order recorded, one recording in a file."
-        )
+        raise time_goes_back(steps)
     lag = seconds - seconds[0] - np.arange(len(seconds)) / rate
     window = int(min(max(_SETTLING_SECONDS * rate, 2), len(lag)))
     least_gap = 0.6 / rate + _jitter(lag, steps, rate)
@@ -78,6 +80,13 @@ def find_runs(seconds: Floats, rate: float) -> list[Run]:
         earliest = runs[-1].tick + runs[-1].length + 1 if runs else 0
         runs.append(Run(first, max(tick, earliest), stop - first))
     return runs
+
+
+def time_goes_back(steps: Floats) -> FuzzyEmoError:
+    return FuzzyEmoError(
+        f"the time goes back by {-steps.min():g} s at sample {steps.argmin() + 2:,}. "
+        "Keep the rows in the order recorded, one recording in a file."
+    )
 
 
 def clock_map(seconds: Floats, runs: Sequence[Run], rate: float) -> Callable[[Floats], Floats]:

@@ -9,7 +9,7 @@ from fuzzyemo.common.arrays import Floats
 from fuzzyemo.common.errors import note
 from fuzzyemo.io.channels import is_site
 from fuzzyemo.io.recordings.opened import Opened
-from fuzzyemo.io.units import looks_like_volts, note_volts, spread
+from fuzzyemo.io.units import assume_microvolts, looks_like_volts, spread
 
 COUNTER = "counts upwards"
 
@@ -31,7 +31,7 @@ def judged_by_content(opened: Opened, source: object) -> Opened:
         return opened
     doubtful = [each.kind == "eeg" and not is_site(each.name) for each in opened.channels]
     probe = _probe(opened, 1)
-    # A first look is enough to find nothing wrong, but an electrode may fail for a while.
+    # An electrode may fail for a while, so a suspicion is checked on more parts of the file.
     if not (any(_judge(probe, doubtful)) or _is_odd(probe[:_PROBE_CHANNELS])):
         return opened
     probe = _probe(opened, _PROBE_PARTS)
@@ -59,12 +59,10 @@ def _judge(probe: Floats, doubtful: Sequence[bool]) -> list[str | None]:
     reasons = [_shape(row) if doubt else None for row, doubt in zip(probe, doubtful, strict=True)]
     spreads = [0.0 if reason else spread(row) for row, reason in zip(probe, reasons, strict=True)]
     if not any(spreads):
-        # With no better channel to compare them with, the user is taken at their word.
+        # If every channel looks wrong, none is left out: there is nothing to compare with.
         return [None] * len(probe)
     for row in np.flatnonzero(doubtful):
-        is_faint = (
-            0 < spreads[row] < _MOTION_SPREAD and np.nanmax(np.abs(probe[row])) < _MOTION_PEAK
-        )
+        is_faint = 0 < spreads[row] < _MOTION_SPREAD and np.nanmax(abs(probe[row])) < _MOTION_PEAK
         if is_faint and max(spreads) > max(_EEG_SPREAD, 10 * spreads[row]):
             reasons[row] = "far too faint for EEG, like a motion sensor"
     return reasons
@@ -105,10 +103,8 @@ def _scale(probe: Floats, source: object) -> float:
             "powers. Features must be made from raw signals; check that these are."
         )
     # A recording that is flat for most of its length also varies little, but not everywhere.
-    if looks_like_volts(probe) and np.median(np.abs(np.nan_to_num(probe)).max(axis=1)) < 2:
-        note_volts(source)
-        return 1e6
-    return 1.0
+    is_small = np.median(np.abs(np.nan_to_num(probe)).max(axis=1)) < 2
+    return assume_microvolts(probe, source) if is_small else 1.0
 
 
 def _is_huge(probe: Floats) -> bool:

@@ -8,21 +8,22 @@ from pathlib import Path
 
 from fuzzyemo.common.errors import FuzzyEmoError, FuzzyEmoWarning, note
 from fuzzyemo.common.files import StrPath
-from fuzzyemo.io.last_file import remember_last
-from fuzzyemo.io.opening import reading
+from fuzzyemo.io.opening import file_version, reading, remember_last
 from fuzzyemo.io.recordings import binary, mne_formats, sidecars
 from fuzzyemo.io.recordings.content import judged_by_content
-from fuzzyemo.io.recordings.marker_files import read_marker_file
+from fuzzyemo.io.recordings.marker_files import merged_markers
 from fuzzyemo.io.recordings.mne_objects import Stated
 from fuzzyemo.io.recordings.opened import Opened
 from fuzzyemo.io.recordings.stamps import MAX_RATE, MIN_RATE
-from fuzzyemo.io.recordings.stretch import WHOLE, Stretch
+from fuzzyemo.io.recordings.stretch import WHOLE
 from fuzzyemo.io.recordings.text import open_text
 from fuzzyemo.io.recordings.text_columns import is_text_recording
 from fuzzyemo.io.recordings.xdf import open_xdf
 from fuzzyemo.io.recordings.xdf_streams import XDF_SUFFIXES
 from fuzzyemo.io.sample_files import find_samples, head_lines, is_text
 from fuzzyemo.io.signals import Recording
+
+TEXT_SUFFIXES = (".csv", ".tsv", ".txt")
 
 _FOLDERS = (".mff", ".ds", ".mefd")
 _OTHERS = (".gdf", ".cdt", ".nedf", ".nxe", ".lay", ".ns3", ".sqd", ".con", ".ahdr")
@@ -36,12 +37,7 @@ _READERS: dict[str, Callable[[Path, Stated], Opened]] = {
     ".fif.gz": mne_formats.open_fif,
     **dict.fromkeys((*_OTHERS, *_FOLDERS), mne_formats.open_other),
 }
-_HEADERS_OF = {
-    ".eeg": (".vhdr", ".ahdr"),
-    ".vmrk": (".vhdr",),
-    ".fdt": (".set",),
-    ".dat": (".vhdr", ".lay"),
-}
+_HEADERS_OF = {".eeg": ".vhdr .ahdr", ".vmrk": ".vhdr", ".fdt": ".set", ".dat": ".vhdr .lay"}
 _CURRY_HEADERS = (".dap", ".rs3", ".cef", ".dpa")
 _BCI2000 = (b"BCI2000V=", b"HeaderLen=")
 _UNSUPPORTED = (".npy", ".npz", ".xlsx", ".zip", ".gz")
@@ -86,21 +82,12 @@ def read_recording(
         return _open(file, Reading(rate, stream)).load(WHOLE, file)
 
 
-def load(opened: Opened, path: Path, stretch: Stretch, labels: tuple[str, ...] = ()) -> Recording:
-    file = main_file(path)
-    with reading(file, may_be_folder=True):
-        return opened.load(stretch, file, labels)
-
-
 def open_recording(path: Path, how: Reading) -> Opened:
     """The last file stays open for the trials that follow in it. Its notes are given each time."""
     file = main_file(path)
     with reading(file, may_be_folder=_suffix(file) in _FOLDERS):
         others = [*recording_files(file)[1:], *filter(None, [how.marker_file])]
-        versions = tuple(
-            (each.stat().st_size, each.stat().st_mtime_ns) for each in others if each.exists()
-        )
-        opened, remarks = _open_once(file, how, str(file), versions)
+        opened, remarks = _open_once(file, how, str(file), *map(file_version, others))
     for remark in remarks:
         note(remark)
     return opened
@@ -122,17 +109,7 @@ def _open(path: Path, how: Reading) -> Opened:
     if isinstance(frequency, int | float) and frequency > 0:
         opened = replace(opened, line_frequency=float(frequency))
     if not opened.epoched and (file := how.marker_file or sidecars.sidecar(path, "events.tsv")):
-        listed = read_marker_file(file, opened, how.marker_column)
-        # A marker file is often a copy of the annotations, perhaps with other labels.
-        named = {(round(each.onset, 2), each.name) for each in listed}
-        timed = {(round(each.onset, 2), round(each.duration, 2)) for each in listed if each.name}
-        own = [
-            each
-            for each in opened.annotations
-            if (round(each.onset, 2), each.name) not in named
-            and not (each.is_bad and (round(each.onset, 2), round(each.duration, 2)) in timed)
-        ]
-        opened = replace(opened, annotations=[*listed, *own])
+        opened = replace(opened, annotations=merged_markers(opened, file, how.marker_column))
     return opened
 
 
@@ -145,9 +122,7 @@ def _open_format(path: Path, how: Reading) -> Opened:
     if suffix in _UNSUPPORTED:
         raise FuzzyEmoError(mne_formats.unsupported(path))
     reader = {**_READERS, ".mat": mne_formats.open_fieldtrip}.get(suffix)
-    if reader is None and (
-        suffix in (".csv", ".tsv", ".txt") or (is_text(path) and not _has_header(path))
-    ):
+    if reader is None and (suffix in TEXT_SUFFIXES or (is_text(path) and not _has_header(path))):
         return open_text(path, how.rate)
     return (reader or mne_formats.open_other)(path, sidecars.stated_channels(path))
 
@@ -162,9 +137,7 @@ def _has_header(path: Path) -> bool:
 
 def check_rate(rate: float | None) -> None:
     if rate is not None and not MIN_RATE <= rate <= MAX_RATE:
-        raise FuzzyEmoError(
-            f"the rate must be from {MIN_RATE:g} to {MAX_RATE:,.0f} Hz, not {rate:g}."
-        )
+        raise FuzzyEmoError(f"the rate must be from {MIN_RATE} to {MAX_RATE:,} Hz, not {rate:g}.")
 
 
 def is_recording(path: StrPath) -> bool:
@@ -181,7 +154,7 @@ def is_recording(path: StrPath) -> bool:
         with reading(file):
             if suffix in (".eeg", ".dat", ".data"):
                 return _has_header(file) or (suffix == ".eeg" and not is_text(file))
-            return suffix in (".csv", ".tsv", ".txt") and is_text_recording(find_samples(file))
+            return suffix in TEXT_SUFFIXES and is_text_recording(find_samples(file))
     except FuzzyEmoError:
         return False
 
@@ -206,7 +179,9 @@ def recording_files(path: Path) -> tuple[Path, ...]:
 
 def main_file(path: Path) -> Path:
     """The header, where the file named is the one that holds a recording's samples."""
-    headers = (path.with_suffix(suffix) for suffix in _HEADERS_OF.get(path.suffix.lower(), ()))
+    headers = (
+        path.with_suffix(suffix) for suffix in _HEADERS_OF.get(path.suffix.lower(), "").split()
+    )
     return next((header for header in headers if header.exists()), path)
 
 

@@ -10,8 +10,7 @@ from fuzzyemo.common.errors import FuzzyEmoError
 from fuzzyemo.common.names import listing, suggestion
 from fuzzyemo.io.opening import lower_case, reading
 from fuzzyemo.io.recordings.markers import Marker, make_marker
-from fuzzyemo.io.recordings.mne_calls import calling_mne
-from fuzzyemo.io.recordings.mne_objects import annotated
+from fuzzyemo.io.recordings.mne_objects import annotated, calling_mne
 from fuzzyemo.io.recordings.opened import Opened
 from fuzzyemo.io.recordings.sidecars import is_bids_name
 from fuzzyemo.io.recordings.stamps import date_seconds, unix_unit
@@ -51,31 +50,33 @@ def read_marker_file(path: Path, opened: Opened | None, column: str | None = Non
     """A marker for each row, on the recording's clock. `column` is the one with their names."""
     with reading(path):
         suffix = path.suffix.lower()
-        if suffix == ".eve" or path.name.lower().endswith(("eve.fif", "eve.txt")):
-            return _mne_events(path, opened)
+        is_events = suffix == ".eve" or path.name.lower().endswith(("eve.fif", "eve.txt"))
         is_annotations = suffix == ".txt" and head_lines(path)[0].startswith("# MNE-Annotations")
-        if is_annotations or suffix in (".vmrk", ".edf", ".bdf", ".fif"):
-            return _mne_annotations(path, opened)
-        return _table_markers(path, opened, column)
-
-
-def _mne_events(path: Path, opened: Opened | None) -> list[Marker]:
-    recording = _needed(opened)
-    with calling_mne(path) as (mne, _):
-        events = mne.read_events(path)
-    return [
-        make_marker((sample - recording.first_sample) / recording.rate, 0, code)
-        for sample, _, code in events.tolist()
-    ]
-
-
-def _mne_annotations(path: Path, opened: Opened | None) -> list[Marker]:
-    recording = _needed(opened)
-    with calling_mne(path) as (mne, _), lower_case(path) as file:
-        marks = mne.read_annotations(file, sfreq=recording.rate)
+        if not (is_events or is_annotations or suffix in (".vmrk", ".edf", ".bdf", ".fif")):
+            return _table_markers(path, opened, column)
+        rate, first = _needed(opened).rate, _needed(opened).first_sample
+        with calling_mne(path) as (mne, _), lower_case(path) as file:
+            if is_events:
+                return [
+                    make_marker((at - first) / rate, 0, code)
+                    for at, _, code in mne.read_events(file)
+                ]
+            marks = mne.read_annotations(file, sfreq=rate)
     # Only MNE's own files count from the date of the measurement, not from the first sample.
-    from_date = marks.orig_time is not None and path.suffix.lower() in (".fif", ".txt")
-    return annotated(marks, recording.first_sample / recording.rate if from_date else 0.0)
+    from_date = marks.orig_time is not None and suffix in (".fif", ".txt")
+    return annotated(marks, first / rate if from_date else 0.0)
+
+
+def merged_markers(opened: Opened, path: Path, column: str | None) -> list[Marker]:
+    """A marker file's rows, and the annotations of which it holds no copy."""
+    listed = read_marker_file(path, opened, column)
+    named = {(round(each.onset, 2), each.name) for each in listed}
+    # The copy of a condition called "bad news" may have a rating for its name.
+    timed = {(round(each.onset, 2), round(each.duration, 2)) for each in listed if each.name}
+    own = [m for m in opened.annotations if (round(m.onset, 2), m.name) not in named]
+    return listed + [
+        m for m in own if not m.is_bad or (round(m.onset, 2), round(m.duration, 2)) not in timed
+    ]
 
 
 def _table_markers(path: Path, opened: Opened | None, column: str | None) -> list[Marker]:
@@ -91,10 +92,8 @@ def _table_markers(path: Path, opened: Opened | None, column: str | None) -> lis
     typed = [each for each in columns if find_heading([each], _NAMES)]
     # In BIDS, and in a column that the user chose, "bad news" is a condition like any other.
     are_labels = column is not None or is_bids_name(path)
-    markers = []
-    for row, (onset, length) in enumerate(
-        zip(onsets, _durations(columns, onsets, path), strict=True)
-    ):
+    markers, lengths = [], _durations(columns, onsets, path)
+    for row, (onset, length) in enumerate(zip(onsets, lengths, strict=True)):
         name = "" if names[row].lower() in MISSING else re.sub(r"^(-?\d+)\.0+$", r"\1", names[row])
         marker = make_marker(onset, length, name)
         # Any of the usual columns may mark a join or an artefact, unless the row has a rating.
@@ -138,17 +137,13 @@ def _onsets(columns: dict[str, list[str]], path: Path, opened: Opened | None) ->
                 "Name it onset, for seconds, or sample."
             )
         return _numbers(columns, heading, path) / _needed(opened).rate
-    is_dated = any(map(is_moment, columns[heading][:3]))
-    times = (
-        date_seconds(np.array(columns[heading], object))
-        if is_dated
-        else _numbers(columns, heading, path)
-    )
-    return _from_beginning(times, plain(heading), opened)
+    if any(map(is_moment, columns[heading][:3])):
+        return _from_beginning(date_seconds(np.array(columns[heading], object)), heading, opened)
+    return _from_beginning(_numbers(columns, heading, path), plain(heading), opened)
 
 
 def _from_beginning(times: Floats, heading: str, opened: Opened | None) -> Floats:
-    """Times may also be dates, or lie on the clock that stamped the recording's samples."""
+    """Convert dates, or times on the recording's own clock, to seconds from its first sample."""
     known = times[np.isfinite(times)]
     if not known.size:
         return times
@@ -177,7 +172,7 @@ def _durations(columns: dict[str, list[str]], onsets: Floats, path: Path) -> Flo
 
 
 def _numbers(columns: dict[str, list[str]], heading: str, path: Path) -> Floats:
-    return np.array(read_numbers(columns, [heading], path)[heading], np.float64)
+    return read_numbers(columns, [heading], path)[heading]
 
 
 def _needed(opened: Opened | None) -> Opened:

@@ -48,13 +48,14 @@ def make_marker(onset: float, duration: float, name: object, stream: str = "") -
     return Marker(float(onset), length, " ".join(code_name(name).split()), stream)
 
 
-def with_stream_names(markers: Sequence[Marker]) -> list[Marker]:
-    """The markers, with their stream in front of each name that several streams send."""
+def in_order(markers: Sequence[Marker]) -> list[Marker]:
+    """The markers by time, with their stream in front of a name that several streams send."""
     senders = Counter(name for name, stream in {(m.name, m.stream) for m in markers} if stream)
-    return [
+    named = [
         m._replace(name=f"{m.stream}/{m.name}") if m.stream and senders[m.name] > 1 else m
         for m in markers
     ]
+    return sorted(named, key=lambda marker: (not marker.is_complete, marker))
 
 
 def trigger_markers(

@@ -4,6 +4,7 @@ import re
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 from inspect import signature
 from pathlib import Path
 from typing import Any
@@ -14,10 +15,8 @@ from fuzzyemo.common.errors import FuzzyEmoError, note
 from fuzzyemo.io.channels import judge_unit
 from fuzzyemo.io.opening import lower_case
 from fuzzyemo.io.recordings.markers import make_marker
-from fuzzyemo.io.recordings.mne_calls import calling_mne
-from fuzzyemo.io.recordings.mne_objects import Stated, open_epochs, open_raw
-from fuzzyemo.io.recordings.opened import Opened
-from fuzzyemo.io.recordings.stretch import note_truncation
+from fuzzyemo.io.recordings.mne_objects import Stated, calling_mne, open_epochs, open_raw
+from fuzzyemo.io.recordings.opened import Opened, note_truncation
 from fuzzyemo.io.tables.spelling import code_name
 from fuzzyemo.io.units import spread
 
@@ -35,9 +34,7 @@ def open_brainvision(path: Path, stated: Stated) -> Opened:
         _check_length(path, raw, header)
     # MNE takes a channel with no place on the scalp for "misc", so units and names must decide.
     units = [unit for _, unit in _CHANNEL_LINE.findall(header.partition("[Coordinates]")[0])]
-    by_unit = {
-        name: judge_unit(name, unit) for name, unit in zip(raw.ch_names, units, strict=False)
-    }
+    by_unit = dict(zip(raw.ch_names, map(judge_unit, raw.ch_names, units), strict=False))
     return open_raw(raw, path, {**by_unit, **stated})
 
 
@@ -72,12 +69,9 @@ def _epoch_names(path: Path) -> list[str]:
 
 def open_fif(path: Path, stated: Stated) -> Opened:
     with calling_mne(path) as (mne, complaints):
-        signals = _raw_or_epochs(
-            path,
-            # Active shielding disturbs only MEG.
-            lambda file: mne.io.read_raw_fif(file, allow_maxshield="yes"),
-            lambda file: mne.read_epochs(file, proj=False),
-        )
+        # Active shielding disturbs only MEG.
+        read_raw = partial(mne.io.read_raw_fif, allow_maxshield="yes")
+        signals = _raw_or_epochs(path, read_raw, partial(mne.read_epochs, proj=False))
     opened = _open(signals, path, stated)
     if any("Invalid tag" in str(complaint.message) for complaint in complaints):
         note_truncation(path, opened.samples / opened.rate)
@@ -85,7 +79,7 @@ def open_fif(path: Path, stated: Stated) -> Opened:
 
 
 def open_other(path: Path, stated: Stated) -> Opened:
-    """Loaded whole, as not every reader gives a part as it would within the whole."""
+    """The file is loaded whole, since some of these readers return other values for a part."""
     with calling_mne(path) as (mne, _):
         try:
             raw = mne.io.read_raw(path, preload=True)
@@ -93,7 +87,10 @@ def open_other(path: Path, stated: Stated) -> Opened:
             if "Unsupported file type" in str(error):
                 raise FuzzyEmoError(unsupported(path)) from error
             if "any of the possible readers" in str(error):
-                raise FuzzyEmoError(_no_reader_fits(path)) from error
+                raise FuzzyEmoError(
+                    f"none of MNE's readers for {path.suffix} files can open it. ANT Neuro files "
+                    "need antio and Curry files curryreader; otherwise export it as EDF or CSV."
+                ) from error
             raise
     return open_raw(raw, path, stated)
 
@@ -143,15 +140,6 @@ def unsupported(path: Path) -> str:
         f"this is not a text file, and {path.suffix or 'such'} recordings are not supported. "
         f"{mend}: EDF, BDF, BrainVision, EEGLAB, FIF, XDF, CSV and all that mne.io.read_raw opens "
         "can be read."
-    )
-
-
-def _no_reader_fits(path: Path) -> str:
-    needs = {".cnt": "ANT Neuro files need antio", ".dat": "Curry files need curryreader"}
-    hint = needs.get(path.suffix.lower())
-    return (
-        f"none of MNE's readers for {path.suffix} files can open it. "
-        f"{f'{hint}, which pip installs. Otherwise export' if hint else 'Export'} it as EDF or CSV."
     )
 
 

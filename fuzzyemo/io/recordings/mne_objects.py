@@ -1,22 +1,41 @@
-"""MNE's Raw and Epochs as open recordings."""
+"""Calling MNE, and its Raw and Epochs as open recordings."""
 
+import io
 import math
-from collections.abc import Callable, Mapping, Sequence
-from contextlib import suppress
+import re
+import warnings
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager, redirect_stdout, suppress
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from fuzzyemo.common.arrays import Floats
-from fuzzyemo.common.errors import FuzzyEmoError
+from fuzzyemo.common.errors import FuzzyEmoError, note
 from fuzzyemo.io.channels import TRIGGER, Channel, Dropped, judge_name, sort_channels
 from fuzzyemo.io.recordings.markers import Marker, make_marker, trigger_markers
-from fuzzyemo.io.recordings.mne_calls import calling_mne
 from fuzzyemo.io.recordings.opened import Opened
 from fuzzyemo.io.recordings.stretch import WHOLE, Run
 from fuzzyemo.io.signals import Recording
 
+# Any warning that is not listed here reaches the user.
+_SILENCED = re.compile(
+    "|".join(
+        (
+            # These concern what we do not use: filter settings, dates, people, places, file names.
+            r"filter|cutoff frequency|patient information|measurement date|meas_date",
+            r"naming conventions|head radius|fiducial|montage|electrode position|digiti[sz]",
+            r"coordinate information|Unknown types found|complex objects|preload=True.*\.set",
+            r"Data will be preloaded|channel names are not unique|Limited \d+ annotation",
+            r"multiple events|no event information|not chronologically",
+            # These we deal with, and report, ourselves.
+            r"Number of records|Invalid tag|'boundary' events|mixed sampling frequencies",
+        )
+    ),
+    re.I,
+)
+_MISSING_MODULE = re.compile(r"module '?(\w+)'? is needed|No module named '(\w+)", re.I)
 Stated = Mapping[str, str | None]
 """By a channel's name, its kind or the reason to leave it out. None lets the name decide."""
 
@@ -24,6 +43,53 @@ Stated = Mapping[str, str | None]
 _KINDS = {"eeg": None, "ecg": "ecg", "ecog": "eeg", "seeg": "eeg", "dbs": "eeg", "stim": TRIGGER}
 # Neuromag's sums of all the single trigger lines.
 _SUMMED_TRIGGERS = ("STI101", "STI 014")
+
+
+@contextmanager
+def calling_mne(source: object) -> Iterator[tuple[Any, list[warnings.WarningMessage]]]:
+    """Yield MNE and its warnings. It prints nothing, and its faults become our notes and errors."""
+    import mne
+
+    with (
+        warnings.catch_warnings(record=True, action="always") as complaints,
+        redirect_stdout(io.StringIO()),
+        mne.use_log_level("warning"),
+    ):
+        try:
+            yield mne, complaints
+        except FuzzyEmoError:
+            raise
+        # A damaged file can trip a parser anywhere, with any kind of exception.
+        except Exception as error:
+            raise FuzzyEmoError(_explain(error)) from error
+    for complaint in complaints:
+        text = _one_line(complaint.message)
+        if complaint.category is RuntimeWarning and not _SILENCED.search(text):
+            note(f"{source}: MNE warns: {text}.")
+
+
+def _explain(error: Exception) -> str:
+    reason = _one_line(error) or type(error).__name__
+    if isinstance(error, MemoryError):
+        return "there is not enough memory to load it. Save it in shorter parts."
+    if isinstance(error, FileNotFoundError):
+        return (
+            f"a file that belongs to it is missing ({error.filename or error}). "
+            "Keep a recording's files together, under the names they were saved with."
+        )
+    if missing := _MISSING_MODULE.search(reason):
+        module = missing[1] or missing[2]
+        return f"MNE needs {module} to read this format. Install it with: pip install {module}"
+    if isinstance(error, ImportError | NotImplementedError | PermissionError):
+        return f"cannot be read (MNE says: {reason})."
+    return (
+        f"cannot be read (MNE says: {reason}). If it is damaged or cut short, copy it again; "
+        "otherwise export it as EDF, BrainVision or CSV."
+    )
+
+
+def _one_line(message: object) -> str:
+    return " ".join(str(message).split())[:300].rstrip(".")
 
 
 def from_mne(raw: Any) -> Recording:

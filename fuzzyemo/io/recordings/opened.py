@@ -1,17 +1,21 @@
 """A recording that is open: what it holds is known, and its samples are read on demand."""
 
+import math
 from collections.abc import Callable, Container, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from fuzzyemo.common.arrays import Floats
-from fuzzyemo.common.errors import note
+from fuzzyemo.common.errors import FuzzyEmoError, note
 from fuzzyemo.common.names import listing
 from fuzzyemo.io.channels import Channel, Dropped
-from fuzzyemo.io.recordings.markers import Marker, with_stream_names
-from fuzzyemo.io.recordings.stretch import Run, Stretch, cut
+from fuzzyemo.io.recordings.markers import Marker, in_order
+from fuzzyemo.io.recordings.stretch import Run, Stretch
 from fuzzyemo.io.signals import EyeData, Recording
+
+# Gaps are held as NaN, so a wrong clock could otherwise ask for any amount of memory.
+MAX_GAP_VALUES = 100_000_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,8 +56,7 @@ class Opened:
         return self.runs[-1].tick + self.runs[-1].length
 
     def markers(self) -> list[Marker]:
-        markers = with_stream_names([*self.annotations, *self.triggers()])
-        return sorted(markers, key=lambda marker: (not marker.is_complete, marker))
+        return in_order([*self.annotations, *self.triggers()])
 
     def scaled(self, rows: list[int], factors: Floats | float) -> "Opened":
         """Only the channels in these rows, multiplied by the factors."""
@@ -62,17 +65,47 @@ class Opened:
 
     def load(self, stretch: Stretch, source: object, labels: Container[str] = ()) -> Recording:
         """Markers named in `labels` start trials, so a name such as "bad news" rejects nothing."""
-        data, start = cut(self.read, self.runs, self.rate, stretch, source)
-        self._blank(data, round(start * self.rate), labels)
-        return Recording(
-            data,
-            self.rate,
-            tuple(channel.name for channel in self.channels),
-            tuple(channel.kind for channel in self.channels),
-            start,
-            dropped=self.dropped,
-            line_frequency=self.line_frequency,
-        )
+        first, stop = self._ticks(stretch, source)
+        data = self._with_gaps(first, stop)
+        self._blank(data, first, labels)
+        _, names, kinds = zip(*self.channels, strict=True)
+        recording = Recording(data, self.rate, names, kinds, first / self.rate)
+        return replace(recording, dropped=self.dropped, line_frequency=self.line_frequency)
+
+    def _ticks(self, stretch: Stretch, source: object) -> tuple[int, int]:
+        if not self.samples:
+            raise FuzzyEmoError("the recording holds no samples. Was it cut short? Copy it again.")
+        duration = self.samples / self.rate
+        start, end = stretch.start or 0.0, duration if stretch.end is None else stretch.end
+        if start >= duration:
+            raise FuzzyEmoError(
+                f"the trial starts at {start:g} s, but the recording lasts {duration:g} s. "
+                "Give start and end in seconds from the beginning of the file."
+            )
+        if end > duration + 1:
+            note(f"{source}: the recording stops at {duration:g} s, before the trial's {end:g} s.")
+        first = min(math.ceil(start * self.rate - 1e-6), self.samples - 1)
+        return first, max(first + 1, math.ceil(min(end, duration) * self.rate - 1e-6))
+
+    def _with_gaps(self, first: int, stop: int) -> Floats:
+        """The samples from tick `first` to `stop`, NaN where none was recorded."""
+        spans = ((run, max(first, run.tick), min(stop, run.tick + run.length)) for run in self.runs)
+        pieces = [Run(r.stored + a - r.tick, a - first, b - a) for r, a, b in spans if a < b]
+        missing = stop - first - sum(piece.length for piece in pieces)
+        if not pieces:
+            span = f"from {first / self.rate:g} to {stop / self.rate:g} s"
+            raise FuzzyEmoError(f"nothing was recorded {span}. Check start and end.")
+        if missing * len(self.channels) > MAX_GAP_VALUES:
+            raise FuzzyEmoError(
+                f"the clock jumps by {missing / self.rate:,.0f} s in all, too much for a gap. "
+                "Mend the times, or give each part a row with its own start and end."
+            )
+        if pieces[0].length == stop - first:
+            return self.read(pieces[0].stored, pieces[0].stored + stop - first)
+        data = np.full((len(self.channels), stop - first), np.nan)
+        for stored, tick, count in pieces:
+            data[:, tick : tick + count] = self.read(stored, stored + count)
+        return data
 
     def _blank(self, data: Floats, tick: int, labels: Container[str]) -> None:
         """Turn bad stretches into gaps, and put a gap of one sample where parts were joined."""
@@ -90,3 +123,8 @@ class Opened:
                     rejected.add(marker.name)
         for name in sorted(rejected):
             note(f"Stretches marked {listing([name])} are left out, as gaps.")
+
+
+def note_truncation(source: object, stored: float, declared: float | None = None) -> None:
+    of_all = "" if declared is None else f" of {declared:g} s"
+    note(f"{source}: the file is cut short. Its first {stored:g} s{of_all} are used.")

@@ -7,12 +7,9 @@ from fuzzyemo.common.arrays import Array, Floats
 from fuzzyemo.common.errors import FuzzyEmoError
 from fuzzyemo.io.recordings import clock
 
-MIN_RATE, MAX_RATE = 1.0, 100_000.0
-# Unix times from 2001 to 2039, in seconds.
-UNIX_TIMES = (1e9, 2.2e9)
+MIN_RATE, MAX_RATE = 1, 100_000
 
 _UNITS = (1.0, 1e-3, 1e-6, 1e-9)
-_RATE_TOLERANCE = 0.05
 _SLOWEST_EEG = 20.0
 _TIME_OF_DAY = r"(?i)(\d\d?):(\d\d):(\d\d)(?:[.,:](\d+))? ?([ap]m)?"
 _DAY = 86_400
@@ -39,8 +36,8 @@ def date_seconds(cells: Array) -> Floats:
 
 
 def unix_unit(stamps: Floats) -> float | None:
-    """The unit in which these stamps are Unix times, if there is one."""
-    return next((u for u in _UNITS if UNIX_TIMES[0] < stamps[0] * u < UNIX_TIMES[1]), None)
+    """The unit in which these stamps are Unix times, from 2001 to 2039, if there is one."""
+    return next((u for u in _UNITS if 1e9 < stamps[0] * u < 2.2e9), None)
 
 
 def settle_rate(stamps: Floats, unit: float | None, rate: float | None) -> tuple[float, float]:
@@ -55,9 +52,7 @@ def settle_rate(stamps: Floats, unit: float | None, rate: float | None) -> tuple
         raise FuzzyEmoError("its times make no sense as a clock. Give them in seconds.")
     if measured >= MIN_RATE:
         measured = clock.measure_rate(seconds)
-    differs = (
-        rate is not None and abs(measured / rate - 1) > _RATE_TOLERANCE and np.ptp(seconds) > 5
-    )
+    differs = rate is not None and clock.contradicts(seconds, measured, rate)
     if measured < _SLOWEST_EEG and (differs or (rate is None and measured < 2.5)):
         raise FuzzyEmoError(
             f"its times show {measured:.3g} Hz, far too few samples for EEG. "

@@ -1,7 +1,6 @@
 """Text recordings: a headset's export, a CSV with channel names, or bare columns of numbers."""
 
 import re
-from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
@@ -19,7 +18,7 @@ from fuzzyemo.io.recordings.text_columns import Columns, find_columns, holds_dat
 from fuzzyemo.io.sample_files import NO_SAMPLES, LongLineError, SampleFile, find_samples, words
 from fuzzyemo.io.tables.numbers import to_numbers
 from fuzzyemo.io.tables.spelling import DOUBTFUL, MISSING, code_name
-from fuzzyemo.io.units import assume_microvolts, microvolts_per, seconds_per
+from fuzzyemo.io.units import microvolts_per, seconds_per
 
 _STATED_RATE = re.compile(r"sampl(?:e|ing)[ _]?(?:rate|freq\w*)\W{1,6}(\d+(?:[.,]\d+)?)", re.I)
 # In these columns 0 is a class like any other. Elsewhere it means that there is no marker.
@@ -43,11 +42,11 @@ def _open(table: SampleFile, columns: Columns, rate: float | None) -> Opened:
     data, stamps, unit = _read_cells(table, columns)
     rows = _sample_rows(table, columns, data, stamps)
     data = data[:, rows] if len(rows) < data.shape[1] else data
-    _to_microvolts(data, [columns.units[each.position] for each in columns.channels], table.path)
+    data *= [[microvolts_per(columns.units[each.position]) or 1.0] for each in columns.channels]
     stamps = None if stamps is None else stamps[rows]
     opened = _on_clock(data, columns, stamps, unit, rate or _stated_rate(table))
     ticks = sample_ticks(opened.runs)
-    empty = true_runs(np.isnan(data).all(axis=0))
+    empty = true_runs(np.asarray(np.isnan(data).all(axis=0)))
     return replace(
         opened,
         triggers=lambda: _markers(table, columns, rows, opened),
@@ -166,13 +165,6 @@ def _markers(table: SampleFile, columns: Columns, rows: Ints, opened: Opened) ->
     # A row with only an event takes the time of the sample that follows it.
     times = np.append(ticks, ticks[-1] + 1)[np.searchsorted(rows, np.arange(count))] / opened.rate
     return trigger_markers(cells, times, 1 / opened.rate)
-
-
-def _to_microvolts(data: Floats, units: Sequence[str], path: Path) -> None:
-    if any(units):
-        data *= np.array([microvolts_per(unit) or 1.0 for unit in units])[:, None]
-    else:
-        assume_microvolts(data, path)
 
 
 def _stated_rate(table: SampleFile) -> float | None:

@@ -83,7 +83,7 @@ def holds_signals(path: Path, *, has_markers: bool, is_named: bool = False) -> b
 
 
 def _is_signal(name: str) -> bool:
-    return is_electrode(name) or name.upper().startswith(("ECG", "EKG"))
+    return is_electrode(name) or bool(re.fullmatch(r"E[CK]G[^.]*", name, re.I))
 
 
 def _is_wristband(table: SampleFile) -> bool:
@@ -91,20 +91,19 @@ def _is_wristband(table: SampleFile) -> bool:
 
 
 def holds_dates(table: SampleFile, position: int) -> bool:
-    cells = table.first_cells(position)
+    cells = [row[position] for row in table.head if len(row) > position and row[position]]
     return bool(cells) and all(map(is_moment, cells[:3]))
 
 
 def find_columns(table: SampleFile) -> Columns:
     if _is_wristband(table):
-        raise FuzzyEmoError(f"this is an Empatica wristband's file, not EEG. {NOT_EEG_ADVICE}")
+        raise FuzzyEmoError(f"this is an Empatica file, not EEG. {NOT_EEG_ADVICE}")
     if not table.names and not _is_openbci(table):
         return _bare_columns(table)
     names, units = zip(*map(split_unit, _headings(table)), strict=True)
     time = next((position for position, name in enumerate(names) if _TIME.fullmatch(name)), None)
-    declared = [
-        CLOCK if at == time else judge_unit(names[at], unit) for at, unit in enumerate(units)
-    ]
+    by_unit = map(judge_unit, names, units)
+    declared = [CLOCK if at == time else reason for at, reason in enumerate(by_unit)]
     channels, dropped = sort_channels(names, declared)
     markers = {name: names.index(name) for name, reason in dropped if reason == TRIGGER}
     dropped = tuple(each for each in dropped if each[0])
@@ -149,11 +148,8 @@ def _bare_columns(table: SampleFile) -> Columns:
     kept = [position for position, role in enumerate(roles) if role is None] or [0]
     names = ["EEG"] if len(kept) == 1 else [f"Ch{number + 1}" for number in range(len(kept))]
     channels = [Channel(position, name, "eeg") for position, name in zip(kept, names, strict=True)]
-    dropped = tuple(
-        (f"column {position + 1}", role)
-        for position, role in enumerate(roles)
-        if role and role != "empty" and position != time
-    )
+    others = ((at, role) for at, role in enumerate(roles) if at != time and role != "empty")
+    dropped = tuple((f"column {at + 1}", role) for at, role in others if role)
     return Columns(channels, dropped, [""] * table.width, time, markers)
 
 

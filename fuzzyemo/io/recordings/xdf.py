@@ -23,7 +23,6 @@ from fuzzyemo.io.units import microvolts_per
 OTHER_STREAM = "another stream"
 
 _EEG = re.compile(r"e[ex]g", re.I)
-_RATE_TOLERANCE = 0.05
 # Seconds. A stream whose times all lie further than this from the EEG's has another clock.
 _OTHER_CLOCK = 600
 
@@ -37,17 +36,13 @@ def open_xdf(path: Path, stream: str | None) -> Opened:
     runs = clock.find_runs(eeg.times, rate)
     to_clock = clock.clock_map(eeg.times, runs, rate)
     uses = tuple((each.name, _use(each, whole, path)) for each in streams)
-    others = [
-        replace(s, times=to_clock(s.times)) for s in streams if s.times.size and s is not whole
-    ]
+    others = [each for each in streams if each.times.size and each is not whole]
+    others = [replace(each, times=to_clock(each.times)) for each in others]
     sensors = [each for each in others if not each.is_markers]
     picks, units = [channel.position for channel in channels], eeg.of_channels("unit")
     scale = np.array([microvolts_per(units[pick]) or 1.0 for pick in picks])[:, None]
-    codes = {
-        name: np.nan_to_num(eeg.values[:, eeg.labels.index(name)])
-        for name, reason in dropped
-        if reason == TRIGGER
-    }
+    triggers = [name for name, reason in dropped if reason == TRIGGER]
+    codes = {name: np.nan_to_num(eeg.values[:, eeg.labels.index(name)]) for name in triggers}
     return Opened(
         rate,
         channels,
@@ -98,11 +93,9 @@ def _declared_kinds(eeg: Stream) -> list[str | None]:
         else:
             kinds.append(verdict if verdict in ("ecg", TRIGGER) else f"of type {kind}")
     by_unit = list(map(judge_unit, eeg.labels, eeg.of_channels("unit")))
-    signals = [
-        at for at, name in enumerate(eeg.labels) if (kinds[at] or judge_name(name)) in KEPT_KINDS
-    ]
+    verdicts = [kind or judge_name(label) for kind, label in zip(kinds, eeg.labels, strict=True)]
     # An amplifier may give all its channels in a unit such as "counts".
-    if all(by_unit[at] for at in signals):
+    if all(by_unit[at] for at, verdict in enumerate(verdicts) if verdict in KEPT_KINDS):
         return kinds
     return [kind or reason for kind, reason in zip(kinds, by_unit, strict=True)]
 
@@ -153,12 +146,10 @@ def _rate(eeg: Stream, path: Path) -> float:
     if not step > 0:
         raise FuzzyEmoError("the times of its EEG do not advance. Check the recording.")
     measured = clock.measure_rate(eeg.times)
-    if abs(nominal / measured - 1) < _RATE_TOLERANCE or (nominal and np.ptp(eeg.times) < 5):
+    if nominal and not clock.contradicts(eeg.times, measured, nominal):
         return nominal
     if nominal:
-        note(
-            f"{path}: the EEG claims {nominal:g} Hz. Its times show {measured:g} Hz, which is used."
-        )
+        note(f"{path}: the EEG claims {nominal:g} Hz, but {measured:g} Hz is measured, and used.")
     return measured
 
 

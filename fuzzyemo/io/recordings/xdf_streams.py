@@ -72,7 +72,7 @@ def load_streams(path: Path) -> list[Stream]:
     """Every stream. A device that reconnected has one stream, with a gap."""
     pyxdf = import_extra("pyxdf", "xdf", "reading XDF")
     opener: Any = open if path.suffix.lower() == ".xdf" else gzip.open
-    errors = parser_errors("not an XDF file, or damaged", "Copy it again.")
+    errors = parser_errors("not an XDF file, or damaged")
     with _logged() as records, errors, opener(path, "rb") as file:
         # pyxdf's removal of jitter would spread a dropout of under 500 samples over the file.
         loaded, _ = pyxdf.load_xdf(file, dejitter_timestamps=False)

@@ -10,6 +10,7 @@ from fuzzyemo.io.signals import Trial
 
 ENDINGS = "`duration`, `end_marker` or `until_next`"
 NO_LENGTH = "with no length"
+UNREADABLE = "that could not be read"
 UNEXPLAINED = "for no known reason, which is a fault in fuzzyemo"
 
 
@@ -19,8 +20,9 @@ class LeftOutWarning(FuzzyEmoWarning):
 
 @dataclass
 class Account:
-    """`given` counts the items by their unit, such as "marker". They are counted before any choice
-    is made, so an item that is neither kept nor in `left_out` shows up as unexplained.
+    """`given` counts the items by unit, such as "marker". `left_out` names them by unit and reason.
+
+    Items are counted before any is chosen, so one that is lost on the way shows as unexplained.
     """
 
     given: Counter[str] = field(default_factory=Counter)
@@ -48,13 +50,10 @@ class Account:
             names = dict.fromkeys(filter(None, self.left_out.get((row["unit"], row["reason"]), ())))
             line = f"\n  {counted(row['count'], row['unit'])} {row['reason']}"
             line += f" ({listing(names, 6)})" * bool(names)
-            lines.append(
-                line + f". Say where a trial ends with {ENDINGS}." * (row["reason"] == NO_LENGTH)
-            )
-        outcome = (
-            counted(kept, "trial was kept", "trials were kept") if kept else "no trial was found"
-        )
-        return f"Of {given}, {outcome}. Left out:{''.join(lines) or ' none.'}"
+            line += f". Say where a trial ends with {ENDINGS}." * (row["reason"] == NO_LENGTH)
+            lines.append(line)
+        outcome = counted(kept, "trial was", "trials were") if kept else "no trial was"
+        return f"Of {given}, {outcome} kept. Left out:{''.join(lines) or ' none.'}"
 
 
 class Trials(list[Trial]):

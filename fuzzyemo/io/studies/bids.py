@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 from fuzzyemo.common.errors import FuzzyEmoError, note
@@ -10,9 +11,9 @@ from fuzzyemo.io.opening import import_extra
 from fuzzyemo.io.recordings.formats import may_hold_epochs
 from fuzzyemo.io.recordings.marker_files import read_marker_file
 from fuzzyemo.io.recordings.sidecars import entities, sidecar, stated_facts
-from fuzzyemo.io.studies.account import Account
-from fuzzyemo.io.studies.cutting import Cutting, MarkerList, cut_recordings, list_markers
+from fuzzyemo.io.studies.cutting import MarkerList, cut_recordings, list_markers
 from fuzzyemo.io.studies.entries import Entry
+from fuzzyemo.io.studies.options import StudyOptions
 from fuzzyemo.io.studies.sources import Source
 from fuzzyemo.io.study_tables import read_cells
 from fuzzyemo.io.tables.spelling import MISSING
@@ -20,7 +21,6 @@ from fuzzyemo.io.tables.spelling import MISSING
 _EXTENSIONS = (".vhdr", ".edf", ".bdf", ".set", ".fif", ".EDF", ".BDF")
 # The parts of a file's name that can label it, under the names that `label` takes.
 _ENTITIES = {"task": "task", "session": "ses", "acq": "acq", "run": "run"}
-_SYNONYMS = {"ses": "session", "acquisition": "acq"}
 
 
 def is_bids(folder: Path) -> bool:
@@ -29,45 +29,34 @@ def is_bids(folder: Path) -> bool:
     return is_described or any(any(folder.glob(pattern)) for pattern in patterns)
 
 
-def read_bids(
-    root: Path,
-    template: Source,
-    cutting: Cutting,
-    account: Account,
-    *,
-    tasks: Sequence[str],
-    label: str | None,
-    baseline: str | None,
-) -> list[Entry]:
+def read_bids(root: Path, options: StudyOptions) -> list[Entry]:
     """A `baseline` that names a task makes that task's whole recordings the baselines."""
+    template, label, rest = options.template, options.label, options.baseline
     if template.how.marker_file:
         raise FuzzyEmoError("BIDS has its markers in events.tsv. Leave out `marker_file`.")
     files = _find_recordings(root.absolute())
-    account.given["recording"] += len(files)
-    others = [f for f in files if baseline is None or fold(_task(f)) != fold(baseline)] or files
+    options.account.given["recording"] += len(files)
+    others = [f for f in files if rest is None or fold(_task(f)) != fold(rest)] or files
     baselines = [_entry(file, template, _task(file)) for file in files if file not in others]
-    labels = _labels_of_recordings(root, others, label)
-    if labels is None:
-        template = replace(template, how=replace(template.how, marker_column=label))
-    chosen, entries = _choose_tasks(others, tasks, any_task=label == "task"), []
+    labels = _whole_labels(root, others, label)
+    template = options.marker_template if labels is None else template
+    chosen, entries = _choose_tasks(others, options), []
     for file in others:
         if _task(file) not in chosen:
-            account.leave_out("recording", "of another task", _task(file), expected=True)
+            options.account.leave_out("recording", "of another task", _task(file), expected=True)
         elif labels is not None and labels[file].lower() in MISSING:
-            account.leave_out("recording", f"with no {label}", file.name)
+            options.account.leave_out("recording", f"with no {label}", file.name)
         else:
             entries.append(_entry(file, template, "" if labels is None else labels[file]))
     if not entries:
         raise FuzzyEmoError(f"no recording has a {label}. Choose another `label`.")
-    if labels is None or cutting.is_asked:
-        varied = [
-            n for n, key in _ENTITIES.items() if len({entities(f).get(key) for f in files}) > 1
-        ]
+    if labels is None or options.cuts:
+        varied = [name for name in _ENTITIES if len({_entity(file, name) for file in files}) > 1]
         no_events = (
             "no recording has events. To label whole recordings, give `label` "
             f"{''.join(f'{name} or ' for name in varied)}a column of participants.tsv."
         )
-        entries = cut_recordings(entries, cutting, account, _list_events, no_events)
+        entries = cut_recordings(entries, options, _list_events, no_events)
     return entries + baselines
 
 
@@ -87,29 +76,25 @@ def _find_recordings(root: Path) -> list[Path]:
     return sorted(each.directory / each.basename for each in found if each.split in (None, "01"))
 
 
-def _task(file: Path) -> str:
-    return entities(file).get("task", "")
+def _entity(file: Path, name: str) -> str:
+    return entities(file).get(_ENTITIES.get(name, name), "")
 
 
-def _subject(file: Path) -> str:
-    return f"sub-{entities(file).get('sub')}"
+_task = partial(_entity, name="task")
 
 
 def _entry(file: Path, template: Source, label: str) -> Entry:
-    return Entry(
-        _subject(file), replace(template, file=file), label, file.stem.removesuffix("_eeg")
-    )
+    name = file.stem.removesuffix("_eeg")
+    return Entry(f"sub-{_entity(file, 'sub')}", replace(template, file=file), label, name)
 
 
-def _choose_tasks(
-    files: list[Path], wanted: Sequence[str], *, any_task: bool
-) -> Sequence[str | None]:
-    tasks = list(dict.fromkeys(map(_task, files)))
+def _choose_tasks(files: list[Path], options: StudyOptions) -> Sequence[str | None]:
+    tasks, wanted = list(dict.fromkeys(_task(file) for file in files)), options.tasks
     chosen = [find(task.removeprefix("task-"), tasks) for task in wanted]
     if None in chosen:
         task = wanted[chosen.index(None)]
         raise FuzzyEmoError(f"there is no `task` {task!r}. {suggestion(task, tasks)}")
-    if not chosen and len(tasks) > 1 and not any_task:
+    if not chosen and len(tasks) > 1 and options.label != "task":
         chosen = list(dict.fromkeys(_task(file) for file in files if sidecar(file, "events.tsv")))
         if len(chosen) != 1:
             raise FuzzyEmoError(
@@ -120,9 +105,7 @@ def _choose_tasks(
     return chosen or tasks
 
 
-def _labels_of_recordings(
-    root: Path, files: list[Path], label: str | None
-) -> dict[Path, str] | None:
+def _whole_labels(root: Path, files: list[Path], label: str | None) -> dict[Path, str] | None:
     """Each recording's label; None if the labels are those of the events."""
     if label is None:
         return None
@@ -131,8 +114,8 @@ def _labels_of_recordings(
         headings += read_cells(events)
         if find(label, dict.fromkeys(headings)):
             return None
-    if key := _ENTITIES.get(_SYNONYMS.get(label, label)):
-        return {file: entities(file).get(key, "") for file in files}
+    if label in _ENTITIES:
+        return {file: _entity(file, label) for file in files}
     table = root / "participants.tsv"
     people = read_cells(table) if table.is_file() else {}
     column = find(label, people)
@@ -141,7 +124,7 @@ def _labels_of_recordings(
         usable = [each for each in choices if each not in ("onset", "duration", "participant_id")]
         raise FuzzyEmoError(f"there is no `label` {label!r}. {suggestion(label, usable)}")
     values = dict(zip(people["participant_id"], people[column], strict=True))
-    return {file: values.get(_subject(file), "") for file in files}
+    return {file: values.get(f"sub-{_entity(file, 'sub')}", "") for file in files}
 
 
 def _list_events(entry: Entry) -> MarkerList:

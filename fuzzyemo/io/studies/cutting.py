@@ -10,11 +10,15 @@ from fuzzyemo.common.errors import FuzzyEmoError, argument, located, note
 from fuzzyemo.common.names import listing, suggestion
 from fuzzyemo.common.progress import progress
 from fuzzyemo.io.recordings.marker_files import read_marker_file
-from fuzzyemo.io.recordings.markers import Marker
-from fuzzyemo.io.studies.account import ENDINGS, NO_LENGTH, Account
+from fuzzyemo.io.recordings.markers import Marker, in_order
+from fuzzyemo.io.studies.account import NO_LENGTH, UNREADABLE
 from fuzzyemo.io.studies.entries import Entry
 from fuzzyemo.io.studies.marker_names import Match, match_names
+from fuzzyemo.io.studies.options import StudyOptions
 from fuzzyemo.io.tables.spelling import bare_letters
+
+# The trial that a marker starts, or the reason why it starts none.
+Outcome = Entry | str
 
 # Seconds. Markers closer than this mark one moment, and one shorter than any window is a pulse.
 _SAME_MOMENT, _PULSE = 0.02, 0.25
@@ -22,6 +26,7 @@ _NO_MARKERS = (
     "this is a recording, not a study, and no markers were found in it. Name a `marker_file`, or "
     "list the trials in a table with the columns file, label and subject."
 )
+_NO_END = "with no end marker before the next trial"
 # The reasons for leaving a marker out that follow from what the user asked for.
 _NOT_CHOSEN, _END, _JOIN, _BAD, _REPEAT, _OUTSIDE_ROW = _EXPECTED = (
     *("not chosen", "ending a trial", "marking a join", "marking a bad stretch"),
@@ -39,35 +44,6 @@ class MarkerList:
     seconds: float = math.inf
 
 
-@dataclass(frozen=True)
-class Cutting:
-    """Which marker starts which label (None: its own name), and where a trial ends."""
-
-    labels: Mapping[str, str | None]
-    duration: float | None = None
-    end_markers: tuple[str, ...] = ()
-    until_next: bool = False
-    delay: float = 0.0
-
-    def __post_init__(self) -> None:
-        if (self.duration is not None) + bool(self.end_markers) + self.until_next > 1:
-            raise FuzzyEmoError(f"a trial ends in one way. Give only one of {ENDINGS}.")
-        if self.duration is not None and not 0 < self.duration < math.inf:
-            raise FuzzyEmoError(f"`duration` is {self.duration:g}. Give seconds above 0.")
-        if not math.isfinite(self.delay):
-            raise FuzzyEmoError(f"`delay` is {self.delay:g}. Give it in seconds.")
-        if not all(name.strip() and label != "" for name, label in self.labels.items()):
-            raise FuzzyEmoError("a name or a label in `markers` is empty. Fill it in.")
-
-    @property
-    def is_asked(self) -> bool:
-        return bool(self.labels or self.delay or not self.uses_own_length)
-
-    @property
-    def uses_own_length(self) -> bool:
-        return self.duration is None and not self.end_markers and not self.until_next
-
-
 def list_markers(entry: Entry) -> MarkerList:
     opened = entry.source.open()
     seconds = opened.samples / opened.rate
@@ -81,8 +57,7 @@ def list_markers(entry: Entry) -> MarkerList:
 
 def cut_recordings(
     recordings: Sequence[Entry],
-    cutting: Cutting,
-    account: Account,
+    options: StudyOptions,
     lister: Callable[[Entry], MarkerList] = list_markers,
     no_markers: str = _NO_MARKERS,
 ) -> list[Entry]:
@@ -97,8 +72,8 @@ def cut_recordings(
             advance()
     if not listed:
         raise FuzzyEmoError(failed[0].source.failure)
-    _check_names([each for _, each in listed], cutting, no_markers)
-    trials, bare = [], []
+    _check_names([each for _, each in listed], options, no_markers)
+    account, trials, bare = options.account, [], []
     for entry, each in listed:
         unit = "epoch" if each.are_epochs else "marker"
         if each.markers:
@@ -106,7 +81,7 @@ def cut_recordings(
         else:
             account.leave_out(entry.unit, "with no markers", entry.source.file.name)
         with located(entry.source.file):
-            outcomes = _cut(entry, each, cutting)
+            outcomes = _cut(entry, each, options)
         for marker, outcome in outcomes:
             if isinstance(outcome, str):
                 expected = outcome in _EXPECTED and not each.are_epochs
@@ -115,54 +90,48 @@ def cut_recordings(
         trials += own
         bare += [] if own else [entry.source.file.name]
     if not trials:
-        raise FuzzyEmoError(failed[0].source.failure if failed else account.summary(0))
+        for entry in failed:
+            account.leave_out(entry.unit, UNREADABLE, entry.source.file.name)
+        raise FuzzyEmoError(account.summary(0))
     if bare:
         note(f"No trial was found in {listing(bare)}.")
     return trials + failed
 
 
-def _check_names(listed: Sequence[MarkerList], cutting: Cutting, no_markers: str) -> None:
+def _check_names(listed: Sequence[MarkerList], options: StudyOptions, no_markers: str) -> None:
     """Refuse a name that no recording has, since a class would be lost unnoticed."""
     markers = [m for each in listed for m in each.markers if m.is_complete and not m.is_join]
     names = list(dict.fromkeys(marker.name for marker in markers))
     if not names:
         raise FuzzyEmoError(no_markers)
-    if not cutting.labels and not all(each.are_trials for each in listed):
+    if not options.markers and not all(each.are_trials for each in listed):
         raise FuzzyEmoError(
             "this is a recording, not a study. Say which marker starts which label, as in "
             f"{argument('markers', {names[0]: 'LABEL'})}. The markers are {listing(names, 12)}; "
             "`fuzzyemo inspect` tells more."
         )
-    for option, wanted in (("markers", cutting.labels), ("end_marker", cutting.end_markers)):
+    for option, wanted in (("markers", options.markers), ("end_marker", options.end_markers)):
         for name in wanted:
             if not any(match_names([name], each.markers) for each in listed):
-                raise FuzzyEmoError(
-                    f"there is no marker {name!r}, which `{option}` names. "
-                    + suggestion(name, names)
-                )
+                hint = suggestion(name, names)
+                raise FuzzyEmoError(f"there is no marker {name!r}, which `{option}` names. {hint}")
 
 
-def _cut(entry: Entry, listed: MarkerList, cutting: Cutting) -> list[tuple[Marker, Entry | str]]:
-    """For each marker, the trial that it starts, or the reason why it starts none."""
+def _cut(entry: Entry, listed: MarkerList, options: StudyOptions) -> list[tuple[Marker, Outcome]]:
     usable = [marker for marker in listed.markers if marker.is_complete and not marker.is_join]
-    matches = match_names(cutting.labels or ["*"], usable)
-    end_matches = match_names(cutting.end_markers, usable)
+    matches = match_names(options.markers or ["*"], usable)
+    end_matches = match_names(options.end_markers, usable)
     foreign = _from_other_streams(end_matches | matches, usable)
     ends = set(end_matches) - foreign
     bad = set() if listed.are_epochs else {marker.name for marker in usable if marker.is_bad}
-    labels = {
-        name: cutting.labels.get(wanted) or text
-        for name, (wanted, text) in matches.items()
-        # A `*` takes in neither end markers nor bad stretches.
-        if not (
-            name in foreign or ("*" in wanted and name in ends) or (wanted == "*" and name in bad)
-        )
-    }
-    if cutting.until_next:
-        stops = sorted(m.onset for m in usable if m.name in labels or m.name not in bad | foreign)
-    else:
-        stops = sorted(marker.onset for marker in usable if marker.name in ends)
-    chosen = set(map(bare_letters, cutting.labels))
+    # A `*` takes in neither end markers nor bad stretches.
+    passed = {name for name in ends & set(matches) if "*" in matches[name].wanted} | foreign
+    passed |= {name for name in bad & set(matches) if matches[name].wanted == "*"}
+    matches = {name: match for name, match in matches.items() if name not in passed}
+    labels = {name: options.markers.get(wanted) or text for name, (wanted, text) in matches.items()}
+    enders = {*labels, *({m.name for m in usable} - bad - foreign)} if options.until_next else ends
+    stops = sorted(marker.onset for marker in usable if marker.name in enders)
+    chosen = set(map(bare_letters, options.markers))
 
     def unused(marker: Marker) -> str:
         if not marker.is_complete:
@@ -177,9 +146,9 @@ def _cut(entry: Entry, listed: MarkerList, cutting: Cutting) -> list[tuple[Marke
             return _BAD if chosen or marker.name.startswith("BAD") else "taken for a bad stretch"
         return _NOT_CHOSEN
 
-    outcomes: list[tuple[Marker, Entry | str]] = []
+    outcomes: list[tuple[Marker, Outcome]] = []
     starts: list[Marker] = []
-    for marker in sorted(listed.markers, key=lambda each: (not each.is_complete, each)):
+    for marker in in_order(listed.markers):
         if not (marker.is_complete and marker.name in labels):
             outcomes.append((marker, unused(marker)))
         elif starts and _is_repeat(starts[-1], marker, labels):
@@ -188,12 +157,19 @@ def _cut(entry: Entry, listed: MarkerList, cutting: Cutting) -> list[tuple[Marke
             outcomes.append((marker, _REPEAT))
         else:
             starts.append(marker)
+    if len(streams := dict.fromkeys(marker.stream for marker in starts if marker.stream)) > 1:
+        note(f"Several streams start trials: {listing(streams)}. To use one, write STREAM/NAME.")
     onsets = [marker.onset for marker in starts]
     source = replace(entry.source, markers=tuple(sorted(labels)))
     for marker in starts:
         trial = Entry(entry.subject, source, entry.label or labels[marker.name], entry.name)
-        end = _end(marker, cutting, _after(marker, stops), _after(marker, onsets))
-        outcomes.append((marker, _placed(trial, marker, cutting.delay, end, listed)))
+        end = _end(marker, options, _after(marker, stops), _after(marker, onsets))
+        if not (entry.source.stretch.start or -math.inf) - _SAME_MOMENT <= marker.onset < entry.end:
+            end = _OUTSIDE_ROW
+        elif listed.are_epochs and end == NO_LENGTH:
+            end = math.inf  # An epoch is a trial however short it is.
+        outcome = end if isinstance(end, str) else _place(trial, marker, options.delay, end, listed)
+        outcomes.append((marker, outcome))
     return outcomes
 
 
@@ -234,14 +210,8 @@ def _is_repeat(first: Marker, second: Marker, labels: Mapping[str, str]) -> bool
     return labels[first.name] == labels[second.name] and second.onset - first.onset < _SAME_MOMENT
 
 
-def _placed(
-    whole: Entry, marker: Marker, delay: float, end: float | str, listed: MarkerList
-) -> Entry | str:
+def _place(whole: Entry, marker: Marker, delay: float, end: float, listed: MarkerList) -> Outcome:
     """The part of a trial that lies in its recording and its epoch, or why there is none."""
-    if not (whole.source.stretch.start or -math.inf) - _SAME_MOMENT <= marker.onset < whole.end:
-        return _OUTSIDE_ROW
-    if isinstance(end, str):
-        return end
     start, end = max(marker.onset + delay, whole.start), min(end, whole.end)
     if listed.are_epochs:
         start, end = max(start, marker.onset), min(end, marker.onset + marker.duration)
@@ -257,15 +227,13 @@ def _after(marker: Marker, times: Sequence[float]) -> float:
     return times[position] if position < len(times) else math.inf
 
 
-def _end(marker: Marker, cutting: Cutting, next_stop: float, next_start: float) -> float | str:
+def _end(marker: Marker, options: StudyOptions, next_stop: float, next_start: float) -> float | str:
     """Where the marker's trial ends, or why it has none."""
-    if cutting.duration is not None:
-        return marker.onset + cutting.delay + cutting.duration
-    if cutting.until_next:
+    if options.duration is not None:
+        return marker.onset + options.delay + options.duration
+    if options.until_next:
         return next_stop
-    if cutting.end_markers:
+    if options.end_markers:
         is_ended = next_stop <= next_start + _SAME_MOMENT and math.isfinite(next_stop)
-        return (
-            min(next_stop, next_start) if is_ended else "with no end marker before the next trial"
-        )
+        return min(next_stop, next_start) if is_ended else _NO_END
     return marker.onset + marker.duration if marker.duration >= _PULSE else NO_LENGTH

@@ -10,7 +10,7 @@ from fuzzyemo.common.errors import FuzzyEmoError, note
 from fuzzyemo.common.names import counted, fold, listing, suggestion
 from fuzzyemo.io.recordings.stretch import Stretch
 from fuzzyemo.io.signals import Trial
-from fuzzyemo.io.studies.account import Account
+from fuzzyemo.io.studies.options import StudyOptions
 from fuzzyemo.io.studies.sources import Source
 from fuzzyemo.io.tables.numbers import decimal_mark, to_numbers
 from fuzzyemo.io.tables.spelling import look_alike
@@ -58,11 +58,10 @@ class Entry:
         return f"{listing([self.label])} at {self.start:g} s of {self.source.file.name}"
 
 
-def make_trials(
-    entries: Sequence[Entry], baseline: str | None, account: Account, *, numeric: bool
-) -> list[Trial]:
+def make_trials(entries: Sequence[Entry], options: StudyOptions) -> list[Trial]:
     """The scored trials, each with the baselines of its person."""
-    entries = _apart_from_baselines(_marked(entries, baseline))
+    entries = _apart_from_baselines(_marked(entries, options.baseline))
+    numeric = options.numeric
     scored = [entry for entry in entries if not entry.is_baseline]
     if not scored:
         raise FuzzyEmoError("every trial is a baseline, so none is left to score. Add the others.")
@@ -78,7 +77,7 @@ def make_trials(
     own: dict[str, tuple[Trial, ...]] = defaultdict(tuple)
     for entry in rests:
         own[entry.subject] += (entry.source.trial(entry.subject, next(names), entry.label),)
-        account.leave_out("trial", "set aside as a baseline, and not scored", entry.label)
+        options.account.leave_out("trial", "set aside as a baseline, and not scored", entry.label)
     return [replace(trial, baselines=own[trial.subject]) for trial in trials]
 
 
@@ -131,18 +130,13 @@ def _apart_from_baselines(entries: list[Entry]) -> list[Entry]:
 
 
 def _note_overlaps(entries: Sequence[Entry]) -> None:
-    clashes, repeats = [], []
-    for first, second in _overlaps(entries, _SLIGHT):
-        if first.label != second.label:
-            clashes.append((first, second))
-        else:
-            repeats.append((first, second))
-    problems = (
-        (clashes, "with different labels, so one signal gets both. Check where trials end"),
-        (repeats, "with one label. Copies in different folds make scores too good"),
-    )
-    for pairs, problem in problems:
-        if pairs:
+    found = list(_overlaps(entries, _SLIGHT))
+    problems = {
+        False: "with different labels, so one signal gets both. Check where trials end",
+        True: "with one label. Copies in different folds make scores too good",
+    }
+    for is_same, problem in problems.items():
+        if pairs := [(a, b) for a, b in found if (a.label == b.label) == is_same]:
             more = f" So do {counted(len(pairs) - 1, 'more pair')}." if len(pairs) > 1 else ""
             note(f"Trials overlap: {_sharing(*pairs[0])}, {problem}.{more}")
 

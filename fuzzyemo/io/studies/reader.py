@@ -3,7 +3,7 @@
 import math
 import warnings
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from contextlib import suppress
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -14,41 +14,17 @@ from fuzzyemo.io.corpora import read_corpus
 from fuzzyemo.io.eye.columns import EyeColumns, named_columns
 from fuzzyemo.io.opening import os_errors
 from fuzzyemo.io.recordings.formats import Reading, is_recording, may_hold_epochs
-from fuzzyemo.io.recordings.marker_files import marker_file_beside
 from fuzzyemo.io.recordings.stretch import WHOLE
-from fuzzyemo.io.recordings.text_columns import holds_signals
 from fuzzyemo.io.signals import Trial
 from fuzzyemo.io.studies.account import Account, LeftOutWarning, Trials
 from fuzzyemo.io.studies.bids import is_bids, read_bids
-from fuzzyemo.io.studies.cutting import Cutting, cut_recordings
+from fuzzyemo.io.studies.cutting import cut_recordings
 from fuzzyemo.io.studies.entries import Entry, make_trials
-from fuzzyemo.io.studies.folders import (
-    find_recordings,
-    whole_path,
-    whole_recordings,
-    with_marker_file,
-)
+from fuzzyemo.io.studies.folders import is_signal, list_recordings, whole_path, with_marker_file
+from fuzzyemo.io.studies.options import StudyOptions
 from fuzzyemo.io.studies.sources import Source
 from fuzzyemo.io.studies.study_file import read_study_file
 from fuzzyemo.io.tables.spelling import code_name
-
-
-@dataclass(frozen=True)
-class _Request:
-    """The arguments. `template` holds those that apply to every recording."""
-
-    template: Source
-    cutting: Cutting
-    label: str | None
-    baseline: str | None
-    tasks: Sequence[str]
-    numeric: bool
-    account: Account
-
-    @property
-    def by_markers(self) -> bool:
-        ends_at_marker = self.cutting.end_markers or self.cutting.until_next
-        return bool(self.cutting.labels or ends_at_marker or self.template.how.marker_file)
 
 
 def read_study(
@@ -117,47 +93,34 @@ def read_study(
     listed = None if marker_file is None else Path(marker_file).absolute()
     columns = ", ".join(f"{role}={name}" for role, name in named_columns(eye_columns).items())
     template = Source(paths[0], how=Reading(rate, stream, listed), eye_columns=columns or None)
-    cutting = Cutting(_labels(markers), duration, _names(end_marker), until_next, delay)
+    cutting = (_labels(markers), duration, _names(end_marker), until_next, delay)
     rest = None if baseline is None else code_name(baseline)
-    request = _Request(template, cutting, label, rest, _names(task), numeric, Account())
+    options = StudyOptions(
+        template, account := Account(), *cutting, label, rest, _names(task), numeric
+    )
     with os_errors():
-        if len(paths) > 1:
-            trials = _trials(_recordings(paths, request), request)
-        else:
-            trials = _read(paths[0], request)
-    if request.account.is_surprising:
-        note(request.account.summary(len(trials)), LeftOutWarning)
-    return Trials(trials, request.account)
+        if options.tasks and not is_bids(paths[0]):
+            raise FuzzyEmoError("`task` is for an EEG-BIDS root. Name that, or leave it out.")
+        trials = _read(paths[0], options) if len(paths) == 1 else _from_recordings(paths, options)
+    if account.is_surprising:
+        note(account.summary(len(trials)), LeftOutWarning)
+    return Trials(trials, account)
 
 
-def _read(place: Path, request: _Request) -> list[Trial]:
+def _read(place: Path, options: StudyOptions) -> list[Trial]:
     with located(place), os_errors():
         if (place / "study.csv").is_file():
             place /= "study.csv"
-        elif (trials := _corpus(place, request)) is not None:
-            request.account.given["trial"] = len(trials)
+        elif is_bids(place):
+            return make_trials(read_bids(place, options), options)
+        elif (trials := _corpus(place, options)) is not None:
+            options.account.given["trial"] = len(trials)
             return trials
-        is_signal = _is_signal(place, request)
-    with located(whole_path(place) if is_signal else place), os_errors():
-        if is_bids(place):
-            entries = read_bids(
-                place,
-                request.template,
-                request.cutting,
-                request.account,
-                tasks=request.tasks,
-                label=request.label,
-                baseline=request.baseline,
-            )
-        elif is_signal or place.is_dir():
-            entries = _recordings([place], request)
-        else:
-            entries = _study_file(place, request)
-        return _trials(entries, request)
-
-
-def _trials(entries: Sequence[Entry], request: _Request) -> list[Trial]:
-    return make_trials(entries, request.baseline, request.account, numeric=request.numeric)
+        is_one = is_signal(place, options)
+    with located(whole_path(place) if is_one else place), os_errors():
+        if is_one or place.is_dir():
+            return _from_recordings([place], options)
+        return make_trials(_study_file(place, options), options)
 
 
 def _names(given: object) -> tuple[str, ...]:
@@ -171,101 +134,50 @@ def _labels(markers: Any) -> dict[str, str | None]:
     return {code_name(k): None if v is None else code_name(v) for k, v in markers.items()}
 
 
-def _corpus(place: Path, request: _Request) -> list[Trial] | None:
-    if request.by_markers or request.tasks or is_bids(place):
+def _corpus(place: Path, options: StudyOptions) -> list[Trial] | None:
+    has_epochs = place.is_dir() and any(map(may_hold_epochs, place.iterdir()))
+    if options.by_markers or has_epochs or (place.is_dir() and is_recording(place)):
         return None
-    if place.is_dir() and (is_recording(place) or any(map(may_hold_epochs, place.iterdir()))):
-        return None
-    trials = read_corpus(place, request.label, numeric=request.numeric)
-    if trials is not None and request.cutting.is_asked:
+    trials = read_corpus(place, options.label, numeric=options.numeric)
+    if trials is not None and options.cuts:
         raise FuzzyEmoError("a corpus has its own trials. Leave out `duration` and `delay`.")
-    if trials is not None and request.baseline is not None:
-        raise FuzzyEmoError(
-            "a corpus brings its own baselines, if it has any. Leave out `baseline`."
-        )
+    if trials is not None and options.baseline is not None:
+        raise FuzzyEmoError("a corpus has its own baselines, if any. Leave out `baseline`.")
     return trials
 
 
-def _is_signal(path: Path, request: _Request) -> bool:
-    if is_recording(path) or path.suffix.lower() == ".mat":
-        return True
-    has_markers = request.template.how.marker_file or marker_file_beside(path)
-    return holds_signals(path, has_markers=bool(has_markers), is_named=True)
-
-
-def _files(path: Path, request: _Request) -> list[Path]:
-    if path.is_dir() and not is_recording(path):
-        if files := list(find_recordings(path)):
-            return files
-        raise FuzzyEmoError(f"{path}: this folder has no study.csv and no recordings.")
-    if (
-        path.suffix.lower() in (".csv", ".xlsx")
-        and path.is_file()
-        and not _is_signal(path, request)
-    ):
-        raise FuzzyEmoError(f"{path}: not a recording. Name one study file, or only recordings.")
-    return [path]
-
-
-def _recordings(paths: Sequence[Path], request: _Request) -> list[Entry]:
-    _refuse_tasks(request)
-    files = [file for path in paths for file in _files(path, request)]
-    recordings = whole_recordings(files, _naming_markers(request))
-    if request.label and not any(entry.source.how.marker_file for entry in recordings):
+def _from_recordings(paths: Sequence[Path], options: StudyOptions) -> list[Trial]:
+    recordings = list_recordings(paths, options)
+    if options.label and not any(entry.source.how.marker_file for entry in recordings):
         raise FuzzyEmoError(
             "`label` names a column of a study file or of a marker file, and there is neither. "
             "Say which marker starts which label with `markers`."
         )
-    request.account.given["recording"] += len(recordings)
-    return cut_recordings(recordings, request.cutting, request.account)
+    return make_trials(cut_recordings(recordings, options), options)
 
 
-def _study_file(path: Path, request: _Request) -> list[Entry]:
-    _refuse_tasks(request)
-    if not request.by_markers:
-        rows = read_study_file(
-            path, request.template, request.account, request.label, request.baseline
-        )
-        return [
-            _trimmed(trial, request.cutting)
-            for row in rows
-            for trial in _epochs(row, request.account)
-        ]
-    rows = read_study_file(path, _naming_markers(request), request.account, by_markers=True)
+def _study_file(path: Path, options: StudyOptions) -> list[Entry]:
+    rows = read_study_file(path, options)
+    if not options.by_markers:
+        return [_trimmed(trial, options) for row in rows for trial in _epochs(row, options)]
     recordings = [with_marker_file(row) for row in rows if not row.is_baseline]
-    cut = cut_recordings(recordings, request.cutting, request.account) if recordings else []
+    cut = cut_recordings(recordings, options) if recordings else []
     return cut + [row for row in rows if row.is_baseline]
 
 
-def _naming_markers(request: _Request) -> Source:
-    return replace(request.template, how=replace(request.template.how, marker_column=request.label))
-
-
-def _refuse_tasks(request: _Request) -> None:
-    if request.tasks:
-        raise FuzzyEmoError(
-            "`task` is for the root of an EEG-BIDS folder. Name that, or leave it out."
-        )
-
-
-def _trimmed(row: Entry, cutting: Cutting) -> Entry:
+def _trimmed(row: Entry, options: StudyOptions) -> Entry:
     """With no markers, `delay` and `duration` count from the start of the study file's trial."""
-    if not cutting.is_asked:
-        return row
-    start = max(row.start + cutting.delay, 0.0)
-    end = min(row.end, start + (cutting.duration or math.inf))
+    start = max(row.start + options.delay, 0.0)
+    end = min(row.end, start + (options.duration or math.inf))
     with located(row):
-        return row.within(start, end)
+        return row.within(start, end) if options.cuts else row
 
 
-def _epochs(row: Entry, account: Account) -> list[Entry]:
+def _epochs(row: Entry, options: StudyOptions) -> list[Entry]:
     """A row that names a whole epoched file stands for each of its epochs."""
-    if row.source.stretch != WHOLE or not may_hold_epochs(row.source.file):
-        return [row]
-    try:
+    if row.source.stretch == WHOLE and may_hold_epochs(row.source.file):
         # What is wrong with the file is told when it is loaded.
-        with warnings.catch_warnings(action="ignore"):
-            is_epoched = row.source.open().epoched
-    except FuzzyEmoError:
-        return [row]
-    return cut_recordings([row], Cutting({}), account) if is_epoched else [row]
+        with suppress(FuzzyEmoError), warnings.catch_warnings(action="ignore"):
+            if row.source.open().epoched:
+                return cut_recordings([row], StudyOptions(row.source, options.account, {}))
+    return [row]

@@ -5,17 +5,10 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from fuzzyemo.common.errors import FuzzyEmoError, located
-from fuzzyemo.common.files import StrPath
 from fuzzyemo.io.channels import note_channels
 from fuzzyemo.io.eye.formats import during, eye_files, read_eye
-from fuzzyemo.io.last_file import remember_last
-from fuzzyemo.io.recordings.formats import (
-    Reading,
-    check_rate,
-    load,
-    open_recording,
-    recording_files,
-)
+from fuzzyemo.io.opening import reading, remember_last
+from fuzzyemo.io.recordings.formats import Reading, check_rate, open_recording, recording_files
 from fuzzyemo.io.recordings.opened import Opened
 from fuzzyemo.io.recordings.stretch import WHOLE, Stretch
 from fuzzyemo.io.signals import EyeData, Recording, Trial
@@ -25,10 +18,9 @@ _read_eye_once = remember_last(read_eye)
 
 @dataclass(frozen=True)
 class Source:
-    """Calling it loads the signals.
+    """A stretch of a file. Calling it loads the signals, or raises its `failure`.
 
-    `markers` are the names of those that start trials in this file. A marker stands for the
-    sample nearest to it, however its time was rounded. `failure` is raised in place of loading.
+    `markers` are the names of those that start trials in this file.
     """
 
     file: Path
@@ -55,7 +47,8 @@ class Source:
             raise FuzzyEmoError(self.failure)
         opened = self.open()
         stretch = _on_samples(self.stretch, opened.rate) if self.markers else self.stretch
-        recording = load(opened, self.file, stretch, self.markers)
+        with reading(self.file, may_be_folder=True):
+            recording = opened.load(stretch, self.file, self.markers)
         note_channels(recording)
         eye = self._eye(opened)
         place = self.eye or self.file
@@ -82,24 +75,8 @@ class Source:
             return opened.eye(self.eye_columns) if opened.eye else None
 
 
-def single_trial(
-    path: StrPath,
-    *,
-    rate: float | None = None,
-    eye: StrPath | None = None,
-    eye_offset: float = 0.0,
-    eye_columns: str | None = None,
-    stream: str | None = None,
-) -> Trial:
-    """A whole recording as one trial without a label."""
-    file, eye_file = Path(path), None if eye is None else Path(eye)
-    source = Source(file, WHOLE, Reading(rate, stream), eye_file, eye_offset, eye_columns)
-    return source.trial(file.stem, file.stem, "")
-
-
 def _on_samples(stretch: Stretch, rate: float) -> Stretch:
+    """A marker stands for the sample nearest to it, however its time was rounded."""
     start, end = stretch.start or 0.0, stretch.end
     first = round(start * rate)
-    return Stretch(
-        first / rate, None if end is None else (first + round((end - start) * rate)) / rate
-    )
+    return Stretch(first / rate, end and (first + round((end - start) * rate)) / rate)

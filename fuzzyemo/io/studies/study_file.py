@@ -1,5 +1,6 @@
 """Study files: a table with one row for each trial, or for each recording."""
 
+import math
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
@@ -9,8 +10,8 @@ from fuzzyemo.common.errors import FuzzyEmoError, located, note
 from fuzzyemo.common.names import find, fold, listing, nearest
 from fuzzyemo.io.recordings.formats import Reading
 from fuzzyemo.io.recordings.stretch import Stretch
-from fuzzyemo.io.studies.account import Account
 from fuzzyemo.io.studies.entries import Entry
+from fuzzyemo.io.studies.options import StudyOptions
 from fuzzyemo.io.studies.sources import Source
 from fuzzyemo.io.study_tables import find_heading, plain, read_cells, read_numbers
 from fuzzyemo.io.tables.spelling import MARKERS, MISSING, is_number
@@ -36,21 +37,17 @@ _NUMERIC = ("start", "end", "duration", "rate", "eye_offset")
 _YES, _NO = ("1", "1.0", "yes", "y", "true", "x"), ("0", "0.0", "no", "n", "false", *MARKERS)
 
 
-def read_study_file(
-    path: Path,
-    template: Source,
-    account: Account,
-    label: str | None = None,
-    baseline: str | None = None,
-    *,
-    by_markers: bool = False,
-) -> list[Entry]:
-    """The rows. If they are to be cut `by_markers`, they need no labels and get none."""
+def read_study_file(path: Path, options: StudyOptions) -> list[Entry]:
+    """The rows. If they are to be cut by markers, they need no labels and get none."""
+    by_markers, account = options.by_markers, options.account
+    label, template = (
+        (None, options.marker_template) if by_markers else (options.label, options.template)
+    )
     labels = _HEADINGS["label"] if label is None else (plain(label),)
     # Among ratings, the word that marks a baseline would be taken for a slip.
-    table = read_cells(path, parsed=labels if baseline is None else ())
+    table = read_cells(path, parsed=labels if options.baseline is None else ())
     headings = _find_columns(table, {**_HEADINGS, "label": labels}, by_markers=by_markers)
-    _check_columns(table, headings, label, path, by_markers=by_markers)
+    _check_columns(table, headings, None if by_markers else label or "label", path)
     columns = {name: table[heading] for name, heading in headings.items()}
     columns["subject"] = _one_spelling(columns["subject"])
     numbers = read_numbers(table, [headings[n] for n in _NUMERIC if n in headings], path)
@@ -61,7 +58,7 @@ def read_study_file(
         is_labelled = fold(words.get("label", "")) not in MISSING
         if by_markers or is_labelled or fold(words.get("baseline", "")) in _YES:
             cells = {name: numbers[headings[name]][at] for name in _NUMERIC if name in headings}
-            values = {name: value for name, value in cells.items() if value is not None}
+            values = {name: float(value) for name, value in cells.items() if not math.isnan(value)}
             with located(f"{path}, row {at + 1}"):
                 entries.append(_parse_row(at + 1, words, values, path, template))
         else:
@@ -100,30 +97,20 @@ def _fits(name: str, heading: str, cells: Sequence[str]) -> bool:
 
 
 def _check_columns(
-    table: Mapping[str, list[str]],
-    headings: Mapping[str, str],
-    label: str | None,
-    path: Path,
-    *,
-    by_markers: bool,
+    table: Mapping[str, list[str]], headings: Mapping[str, str], label: str | None, path: Path
 ) -> None:
+    """Refuse a study that lacks a column, and name those that are not used."""
     unused = [each for each in table if each not in headings.values() and any(table[each])]
-    for name in ("file", "subject") if by_markers else ("file", "label", "subject"):
-        if name not in headings:
-            wanted = label if name == "label" and label else name
+    for name, wanted in {"file": "file", "label": label, "subject": "subject"}.items():
+        if wanted and name not in headings:
             close = nearest(wanted, unused)
             hint = f"Rename {close!r} if that is it." if close else f"It has {listing(table)}."
-            other_way = ", or `markers` to give the labels" if name == "label" else ""
-            raise FuzzyEmoError(
-                f"there is no column {wanted!r}. A study needs file, subject and label{other_way}. "
-                + hint
-            )
+            needs = "file, subject and label" + ", or `markers` to give labels" * (name == "label")
+            raise FuzzyEmoError(f"there is no column {wanted!r}. A study needs {needs}. {hint}")
     if unused:
         absent = [name for name in _HEADINGS if name not in headings and name != "label"]
-        likely = [(each, n) for each in unused for n in absent if plain(each).startswith(n[:5])]
-        slips = [
-            f" Rename {each!r} to {n!r} if that is meant." for each, n in likely if plain(each) != n
-        ]
+        likely = ((each, n) for each in unused for n in absent if plain(each).startswith(n[:5]))
+        slips = [f" Rename {a!r} to {b!r} if that is meant." for a, b in likely if plain(a) != b]
         noun, verb = ("column", "is") if len(unused) == 1 else ("columns", "are")
         note(f"{path}: the {noun} {listing(unused, 20)} {verb} not used.{''.join(slips[:1])}")
 

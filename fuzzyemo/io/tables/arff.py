@@ -6,9 +6,6 @@ from contextlib import closing
 from dataclasses import dataclass, field
 from itertools import chain
 
-import numpy as np
-import pyarrow as pa
-
 from fuzzyemo.common.errors import FuzzyEmoError, located, note
 from fuzzyemo.common.names import counted, find, fold, listing
 from fuzzyemo.io.tables import limits
@@ -144,30 +141,31 @@ def _without_weights(lines: Lines) -> Lines:
 def _data(lines: Lines, attributes: list[_Attribute]) -> list[Cells]:
     first = next(lines, None)
     rows = chain([first] if first else [], lines)
-    if first and first[1].startswith("{"):
-        return _sparse_columns(rows, attributes)
-    return columns_of((_row(*row, attributes) for row in rows), len(attributes))
+    omitted = list(map(_omitted, attributes))
+    # A small sparse file can span a huge table.
+    most = limits.MAX_SPANNED_CELLS if first and first[1].startswith("{") else limits.MAX_CELLS
+    return columns_of((_row(*row, omitted) for row in rows), len(attributes), most)
 
 
-def _row(number: int, line: str, attributes: list[_Attribute]) -> list[str | None]:
+def _row(number: int, line: str, omitted: list[str | None]) -> list[str | None]:
+    width = len(omitted)
     with located(f"line {number}"):
         if line.startswith("{"):
-            given = _sparse_row(line, len(attributes))
-            return [given.get(at, _omitted(each)) for at, each in enumerate(attributes)]
-        spaced = len(attributes) > 1 and "," not in line
+            return _sparse_row(line, omitted.copy())
+        spaced = width > 1 and "," not in line
         values = list(map(_value, _SPACED_VALUE.findall(line))) if spaced else _values(line)
-        if len(values) == len(attributes) + 1 and values[-1] == "":
+        if len(values) == width + 1 and values[-1] == "":
             values.pop()
-        if len(values) != len(attributes):
+        if len(values) != width:
             raise FuzzyEmoError(
-                f"has {counted(len(values), 'value')} for "
-                f"{counted(len(attributes), 'attribute')}. Write ? for a missing value."
+                f"has {counted(len(values), 'value')} for {counted(width, 'attribute')}. "
+                "Write ? for a missing value."
             )
         return values
 
 
-def _sparse_row(line: str, width: int) -> dict[int, str | None]:
-    body, at, given = line[1:-1].strip(), 0, {}
+def _sparse_row(line: str, given: list[str | None]) -> list[str | None]:
+    body, at, width = line[1:-1].strip(), 0, len(given)
     while (match := _SPARSE_VALUE.match(body, at)) and int(match[1]) < width:
         given[int(match[1])] = _value(match[2])
         at = match.end()
@@ -183,25 +181,3 @@ def _omitted(attribute: _Attribute) -> str | None:
     if attribute.kind is Kind.NUMBERS:
         return "0"
     return attribute.categories[0] if attribute.categories else None
-
-
-def _sparse_columns(lines: Lines, attributes: list[_Attribute]) -> list[Cells]:
-    given: list[dict[int, str | None]] = [{} for _ in attributes]
-    count = 0
-    for number, line in lines:
-        limits.check_shape(count + 1, len(attributes), limits.MAX_SPANNED_CELLS)
-        if line.startswith("{"):
-            with located(f"line {number}"):
-                values = _sparse_row(line, len(attributes))
-        else:
-            values = dict(enumerate(_row(number, line, attributes)))
-        for at, value in values.items():
-            given[at][count] = value
-        count += 1
-    columns = []
-    for attribute, cells in zip(attributes, given, strict=True):
-        positions = np.zeros(count, dtype=np.int64)
-        positions[list(cells)] = np.arange(1, len(cells) + 1)
-        texts = pa.array([_omitted(attribute), *cells.values()], pa.string())
-        columns.append(pa.chunked_array([texts.take(positions)]))
-    return columns

@@ -22,7 +22,7 @@ _WHOLE = re.compile(r" *-?(?:0|[1-9][0-9]{0,14}) *")
 _FRACTION = re.compile(r" *-?(?:[0-9]*\.[0-9]+(?:[eE][+-]?[0-9]+)?|[0-9]+[eE][+-]?[0-9]+) *")
 _GROUP_OR_FRACTION = re.compile(r" *-?[1-9][0-9]{0,2}\.[0-9]{3} *")
 _USUAL_MARKERS = ["", "?", "NA", "N/A", "n/a", "NaN", "nan"]
-# A quote after a space, or a cell over several lines, needs the careful parser.
+# A quote after a space, or a cell over several lines, needs the csv module.
 _IRREGULAR = '^ +"|[\r\n]'
 
 
@@ -73,22 +73,14 @@ def _parse(
     source: Content, delimiter: str, skip: int, types: list[pa.DataType], wanted: Sequence[int]
 ) -> list[Cells]:
     schema = pa.schema((str(at), kind) for at, kind in enumerate(types))
+    reading = csv.ReadOptions(
+        use_threads=False, block_size=_BLOCK_BYTES, skip_rows=skip, column_names=schema.names
+    )
+    converting = csv.ConvertOptions(
+        column_types=schema, null_values=_USUAL_MARKERS, include_columns=list(map(str, wanted))
+    )
     with source.open() as stream:
-        table = csv.read_csv(
-            stream,
-            csv.ReadOptions(
-                column_names=schema.names,
-                skip_rows=skip,
-                block_size=_BLOCK_BYTES,
-                use_threads=False,
-            ),
-            csv.ParseOptions(delimiter=delimiter),
-            csv.ConvertOptions(
-                column_types=schema,
-                null_values=_USUAL_MARKERS,
-                include_columns=list(map(str, wanted)),
-            ),
-        )
+        table = csv.read_csv(stream, reading, csv.ParseOptions(delimiter=delimiter), converting)
     return list(table.columns)
 
 

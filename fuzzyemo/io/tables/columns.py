@@ -19,20 +19,20 @@ from fuzzyemo.io.tables.raw_table import Cells, Kind, RawTable, is_text
 from fuzzyemo.io.tables.spelling import PLACEHOLDERS
 from fuzzyemo.io.tables.words import Words
 
-_FEW_STRAYS = 0.2
+_FEW_STRAYS, _MOST_NAMED = 0.2, 5
 _EVIDENCE_ROWS = 2_000
 _BOUND = r"^(?:[<>]=?|=[<>]|[≤≥＜＞]) *([-+−]?[.,]?[0-9])"
 _FRACTION = "[.,][0-9]*[1-9]"
 
 
 class ColumnReader:
-    """Reads the columns of one table, where a doubt in one may be settled by the others."""
+    """Reads one table's columns. Its other columns show what `1,234` or `NA` means in each."""
 
     def __init__(self, raw: RawTable, options: ReadOptions, notes: ColumnNotes) -> None:
         self._options, self._notes = options, notes
-        self._delimiter = raw.delimiter
-        self._markers_read = raw.markers
-        texts = [c for at, c in enumerate(raw.columns) if is_text(c) and self._may_count(raw, at)]
+        self._delimiter, self._markers_read = raw.delimiter, raw.markers
+        known = {*raw.kinds, *(at for at, name in enumerate(raw.names) if options.is_text(name))}
+        texts = [c for at, c in enumerate(raw.columns) if is_text(c) and at not in known]
         self._evidence = [cells[:_EVIDENCE_ROWS] for cells in texts]
         self._has_floats = any(pa.types.is_floating(cells.type) for cells in raw.columns)
 
@@ -52,10 +52,8 @@ class ColumnReader:
         if not is_text(cells):
             return _as_stored(cells)
         if kind in (Kind.UNKNOWN, Kind.NUMBERS):
-            numbers = plain_numbers(cells)
-            numbers = (
-                self._numbers(name, cells, kind is Kind.NUMBERS) if numbers is None else numbers
-            )
+            if (numbers := plain_numbers(cells)) is None:
+                numbers = self._numbers(name, cells, kind is Kind.NUMBERS)
             if numbers is not None:
                 return pd.Series(numbers, copy=False)
         words = Words(name, cells, self._notes)
@@ -85,22 +83,14 @@ class ColumnReader:
         if not numerals.are_amounts and (words := _words_among(numerals)).any():
             distinct = Numerals(pc.unique(numerals.cells)).numbers.sum()
             if distinct > FEW_CODES or (distinct and numerals.numbers.sum() >= words.sum()):
-                self._notes.add(
-                    "mixed",
-                    name,
-                    " was read as categories, as it mixes numbers with "
-                    f"{_cells_named(written, words)}. To read the words as missing, pass "
-                    f"{argument('numeric', [name])}.",
-                )
+                remark = " was read as categories, as it mixes numbers with"
+                mend = f"To read the words as missing, pass {argument('numeric', [name])}."
+                self._notes.add("mixed", name, f"{remark} {_cells_named(written, words)}. {mend}")
             return None
         self._report_strays(name, written, numerals)
         if (bounds := bounds & numerals.numbers).any():
-            self._notes.add(
-                "bounds",
-                name,
-                f" has {counted(int(bounds.sum()), 'bound')}, each read as its number: "
-                f"{_cells_named(written, bounds, 2)}. {as_text}",
-            )
+            remark = f" has {counted(int(bounds.sum()), 'bound')}, each read as its number:"
+            self._notes.add("bounds", name, f"{remark} {_cells_named(written, bounds)}. {as_text}")
         return numerals.values(self._decimal(name, numerals, usual_mark))
 
     def _report_strays(self, name: str, written: Cells, numerals: Numerals) -> None:
@@ -111,12 +101,9 @@ class ColumnReader:
                 "word that means missing with `missing`."
             )
         if strays:
-            self._notes.add(
-                "strays",
-                name,
-                f" holds numbers, so {counted(strays, 'other cell')} became missing: {named}. "
-                f"Correct the file, or pass {argument('text', [name])} to read categories.",
-            )
+            remark = f" holds numbers, so {counted(strays, 'other cell')} became missing: {named}."
+            mend = f"Correct the file, or pass {argument('text', [name])} to read categories."
+            self._notes.add("strays", name, f"{remark} {mend}")
 
     def _decimal(self, name: str, numerals: Numerals, usual: str | None) -> str:
         """The mark for cells such as 1,234: as told, or as in the column, table or currency."""
@@ -135,13 +122,9 @@ class ColumnReader:
                 "`decimal='.'` if commas separate thousands."
             )
         if self._delimiter == ";" or marks:
-            self._notes.add(
-                "mark", name, f"{doubt} It was read as decimal; for thousands, pass `decimal=','`."
-            )
+            choice = "It was read as decimal; for thousands, pass `decimal=','`."
+            self._notes.add("mark", name, f"{doubt} {choice}")
         return "."
-
-    def _may_count(self, raw: RawTable, at: int) -> bool:
-        return at not in raw.kinds and not self._options.is_text(raw.names[at])
 
     @cached_property
     def _missing_numbers(self) -> list[float]:
@@ -217,7 +200,9 @@ def _is_in(cells: Cells, texts: frozenset[str] | set[str]) -> Bools:
     return np.asarray(pc.is_in(pc.ascii_lower(cells), pa.array(sorted(texts))), dtype=bool)
 
 
-def _cells_named(cells: Cells, chosen: Bools, most: int = 5) -> str:
+def _cells_named(cells: Cells, chosen: Bools) -> str:
     rows = np.flatnonzero(chosen)
-    named = ", ".join(f"{listing([cells[row].as_py()])} in row {row + 1}" for row in rows[:most])
-    return named + (f" and {len(rows) - most:,} more" if len(rows) > most else "")
+    named = ", ".join(
+        f"{listing([cells[row].as_py()])} in row {row + 1}" for row in rows[:_MOST_NAMED]
+    )
+    return named + (f" and {len(rows) - _MOST_NAMED:,} more" if len(rows) > _MOST_NAMED else "")

@@ -1,14 +1,17 @@
-"""CSV and its relatives. Arrow parses a large regular file; the csv module parses the rest."""
+"""Delimited text: finding the delimiter, and parsing what is too irregular for Arrow."""
 
-from collections.abc import Iterator
-from contextlib import closing
+import csv
+import re
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from contextlib import closing, suppress
+from dataclasses import replace
 from itertools import islice
 
 from fuzzyemo.common.errors import FuzzyEmoError, note
 from fuzzyemo.common.names import counted, listing
 from fuzzyemo.io.tables import limits
 from fuzzyemo.io.tables.arrow_csv import likely_types, read_with_arrow
-from fuzzyemo.io.tables.delimiters import declared_delimiter, find_delimiter, rows_below, split_rows
 from fuzzyemo.io.tables.layout import SAMPLE_ROWS, Layout, Row, find_layout, is_blank
 from fuzzyemo.io.tables.options import ReadOptions
 from fuzzyemo.io.tables.raw_table import RawTable, columns_of
@@ -17,15 +20,19 @@ from fuzzyemo.io.tables.spelling import is_number, is_word
 
 LARGE_BYTES = 2**15
 _MAX_SAMPLE = 2 * limits.MB
+# In a tie the comma loses, as it may be a decimal mark.
+_CANDIDATES = "\t;|,"
+_SPELT_OUT = {"tab": "\t", "\\t": "\t", "space": " "}
+_DECLARATION = re.compile(r'"?sep=(.)"?\s*', re.IGNORECASE)
 
 
 def read_delimited(source: Content, options: ReadOptions) -> RawTable:
     """The cells of delimited UTF-8 text."""
     head = first_lines(source, SAMPLE_ROWS + (options.header or 0))
-    declared = declared_delimiter(head[0]) if head else None
-    if declared is not None:
-        head[0] = "\n"
-    delimiter = find_delimiter(head[max(0, (options.header or 0) - 1) :], options, declared)
+    # Excel understands a first line such as `sep=;`.
+    if head and (declared := _DECLARATION.fullmatch(head[0])):
+        head[0], options = "\n", replace(options, delimiter=options.delimiter or declared[1])
+    delimiter = find_delimiter(head[max(0, (options.header or 0) - 1) :], options)
     sample = list(split_rows(head, delimiter))
     layout = find_layout(sample, options)
     body = [row.cells for row in sample if row.line > layout.skip and not is_blank(row.cells)]
@@ -127,3 +134,72 @@ def _ragged(row: Row, width: int) -> FuzzyEmoError:
         f"line {row.line} has {counted(len(row.cells), 'cell')}, but the header has {width:,}. "
         f"{mend}, or check `delimiter` and `header`."
     )
+
+
+def split_rows(
+    lines: Iterable[str], delimiter: str, skip: int = 0, *, strict: bool = False
+) -> Iterator[Row]:
+    """The rows of delimited text. With a space as the delimiter, any run of blanks is one."""
+    if delimiter == " ":
+        lines = (line.replace("\t", " ").strip(" \r\n") + "\n" for line in lines)
+    reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=strict)
+    done = skip
+    try:
+        for cells in reader:
+            yield Row(done + 1, skip + reader.line_num, cells)
+            done = skip + reader.line_num
+    except csv.Error:
+        raise FuzzyEmoError(
+            f'line {done + 1} has a quote (") that is not closed, or a cell of over '
+            f"{csv.field_size_limit():,} characters. Close the quote, or check `delimiter`."
+        ) from None
+
+
+def rows_below(source: Content, delimiter: str, skip: int) -> Iterator[Row]:
+    """The rows after line `skip`. A cell may span lines only if all the quotes are in order."""
+    checked = False
+    with closing(source.lines()) as lines:
+        for row in split_rows(islice(lines, skip, None), delimiter, skip):
+            if not checked and (row.end > row.line or (row.cells and "\n" in row.cells[-1])):
+                again = split_rows(islice(source.lines(), skip, None), delimiter, skip, strict=True)
+                checked = sum(1 for _ in again) > 0
+            yield row
+
+
+def find_delimiter(lines: list[str], options: ReadOptions) -> str:
+    """The delimiter that was asked for, else the one that gives rows of one width."""
+    if told := options.delimiter:
+        delimiter = _SPELT_OUT.get(told.lower(), told)
+        if len(delimiter) != 1 or delimiter in '"\r\n\0':
+            raise FuzzyEmoError(f"`delimiter` must be one character, tab or space, not {told!r}.")
+        return delimiter
+    filled = [line for line in lines if line.strip()]
+    if _is_one_column(filled, options):
+        return "\t"
+    best = max(_CANDIDATES, key=lambda candidate: _agreement(filled, candidate))
+    if 2 * _agreement(filled, best) >= len(filled):
+        return best
+    if _agreement(filled, " ") > 0.8 * len(filled) and any(map(is_number, filled[-1].split())):
+        return " "
+    return max(",;\t|", key=filled[0].count)
+
+
+def _is_one_column(lines: list[str], options: ReadOptions) -> bool:
+    if not lines:
+        return True
+    if any(candidate in lines[0] for candidate in _CANDIDATES):
+        return False
+    numbers_only = is_word(lines[0]) and not any(map(is_word, lines[1:]))
+    spaced = all(len(line.split()) > 1 for line in lines)
+    return options.knows(lines[0]) or (numbers_only and not spaced)
+
+
+def _agreement(lines: list[str], delimiter: str) -> int:
+    """How many lines have the most usual number of cells, if that is more than one."""
+    widths: Counter[int] = Counter()
+    # If a line cannot be split, the rows before it decide. The error is raised on reading.
+    with suppress(FuzzyEmoError):
+        for row in split_rows(lines, delimiter):
+            if len(row.cells) > 1:
+                widths[len(row.cells)] += row.end - row.line + 1
+    return max(widths.values(), default=0)

@@ -88,11 +88,8 @@ def _spell_out_ticks(raw: RawTable, options: ReadOptions) -> None:
     """An empty tick box is an answer, not a missing value."""
     for at, option in raw.tick_boxes.items():
         cells = raw.columns[at]
-        is_box = is_text(cells) and set(map(fold, pc.unique(cells).to_pylist())) <= {
-            "",
-            fold(option),
-        }
-        if is_box and not options.is_numeric(raw.names[at]):
+        texts = set(map(fold, pc.unique(cells).to_pylist()))
+        if is_text(cells) and texts <= {"", fold(option)} and not options.is_numeric(raw.names[at]):
             blank = np.where(_empty_rows(raw), "", "unticked")
             words = np.where(_is_empty(cells), blank, "ticked")
             raw.columns[at] = pa.chunked_array([words], pa.string())

@@ -13,12 +13,12 @@ class ColumnNotes:
     """Gathers the notes by topic. Columns that are not needed get none."""
 
     def __init__(self, options: ReadOptions) -> None:
-        self._options = options
+        self.options = options
         self._topics: dict[str, dict[str, str]] = defaultdict(dict)
 
     def add(self, topic: str, column: str, remark: str) -> None:
         """`remark` follows the column's name."""
-        if self._options.is_needed(column):
+        if self.options.is_needed(column):
             self._topics[topic].setdefault(column, f"Column {column!r}{remark}")
 
     def tell(self) -> None:

@@ -5,7 +5,6 @@ from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import compress
-from typing import Any
 
 import numpy as np
 import pyarrow as pa
@@ -30,20 +29,15 @@ def matches(cells: Cells, pattern: str) -> Bools:
 
 def plain_numbers(cells: Cells) -> Array | None:
     """The numbers, if Arrow can convert every cell and no 1.234 could mean thousands."""
-    if (values := _converted(cells, ".", [pa.float64()])) is None:
+    if (values := _converted(cells, ".", pa.float64())) is None:
         return None
     if not pc.any(pc.match_substring(cells, ".")).as_py():
         return _narrowest(pc.if_else(pc.equal(cells, ""), None, cells))
-    return (
-        np.array(values)
-        if matches(cells[:100], r"^-?0?\.|\.([0-9]{1,2}$|[0-9]{4})").any()
-        else None
-    )
+    shows_point = matches(cells[:100], r"^-?0?\.|\.([0-9]{1,2}$|[0-9]{4})").any()
+    return np.array(values) if shows_point else None
 
 
-def _converted(
-    cells: Cells, decimal: str, kinds: Sequence[Any] = (pa.float64(), pa.bool_())
-) -> Cells | None:
+def _converted(cells: Cells, decimal: str, *kinds: pa.DataType) -> Cells | None:
     """The cells as the first of these types that Arrow can cast them to, which is fast."""
     if decimal == ",":
         if matches(cells, r"\.").any():
@@ -69,7 +63,7 @@ class Numerals:
     """Trimmed cells, sorted by the decimal marks with which they are numbers.
 
     `1.5` needs the point and `1,5` the comma. `1,234` is a number with either, but not the same
-    number: it is doubtful, and something else must say which is meant.
+    number: such a cell is `doubtful`.
     `are_amounts` says that the column is known to hold numbers, however few its values.
     """
 
@@ -145,7 +139,7 @@ def to_numbers(cells: Cells | list[str], decimal: str = ".") -> tuple[Floats, Bo
     values, strays = cells, np.zeros(len(cells), bool)
     if is_text(cells):
         cells = pc.utf8_trim_whitespace(cells)
-        if (values := _converted(cells, decimal)) is None:
+        if (values := _converted(cells, decimal, pa.float64(), pa.bool_())) is None:
             numerals = Numerals(cells)
             own = min(numerals.marks) if len(numerals.marks) == 1 else decimal
             values, strays = pa.array(numerals.values(own)), numerals.strays

@@ -1,21 +1,10 @@
 """What the caller knows about a table."""
 
 from dataclasses import dataclass
-from functools import cached_property
+from functools import lru_cache
 
 from fuzzyemo.common.errors import FuzzyEmoError
 from fuzzyemo.common.names import fold
-
-
-class Names:
-    """Column names given by a caller, in any letter case and spacing."""
-
-    def __init__(self, names: tuple[str, ...]) -> None:
-        self.exact = set(names)
-        self._folded = set(map(fold, names))
-
-    def __contains__(self, name: str) -> bool:
-        return bool(self._folded) and fold(name) in self._folded
 
 
 @dataclass(frozen=True)
@@ -44,30 +33,23 @@ class ReadOptions:
             raise FuzzyEmoError("`header` must be a line number from 1, or 0 for no header.")
 
     def is_text(self, name: str) -> bool:
-        return name in self._text and name not in self._numeric.exact
+        return fold(name) in _folded(self.text) and name not in self.numeric
 
     def is_literal(self, name: str) -> bool:
         """Whether a column's cells must be seen as written: subjects 1.1 and 1.10 differ."""
         return self.is_text(name) or fold(name) in ("subject", "trial", "label")
 
     def is_numeric(self, name: str) -> bool:
-        return name in self._numeric and not self.is_text(name)
+        return fold(name) in _folded(self.numeric) and not self.is_text(name)
 
     def is_needed(self, name: str) -> bool:
-        return self.needed is None or name in self._needed
+        return self.needed is None or fold(name) in _folded(self.needed)
 
     def knows(self, name: str) -> bool:
         """Whether the caller expects a column of this name."""
-        return name in self._text or name in self._numeric or name in self._needed
+        return any(fold(name) in _folded(n) for n in (self.text, self.numeric, self.needed or ()))
 
-    @cached_property
-    def _text(self) -> Names:
-        return Names(self.text)
 
-    @cached_property
-    def _numeric(self) -> Names:
-        return Names(self.numeric)
-
-    @cached_property
-    def _needed(self) -> Names:
-        return Names(self.needed or ())
+@lru_cache(maxsize=4)
+def _folded(names: tuple[str, ...]) -> frozenset[str]:
+    return frozenset(map(fold, names))

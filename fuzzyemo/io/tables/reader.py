@@ -7,7 +7,6 @@ import pandas as pd
 
 from fuzzyemo.common.errors import FuzzyEmoError, located
 from fuzzyemo.io.opening import os_errors
-from fuzzyemo.io.tables import old_workbook
 from fuzzyemo.io.tables.arff import is_arff, read_arff
 from fuzzyemo.io.tables.decoding import as_utf8
 from fuzzyemo.io.tables.delimited import read_delimited
@@ -17,7 +16,7 @@ from fuzzyemo.io.tables.raw_table import RawTable
 from fuzzyemo.io.tables.recipes import sidecar_recipe
 from fuzzyemo.io.tables.sources import Content, TableSource, open_source, source_name
 from fuzzyemo.io.tables.spss_stata import is_spss_or_stata, read_spss_or_stata
-from fuzzyemo.io.tables.workbook import read_workbook
+from fuzzyemo.io.tables.workbook import XLS_SIGNATURE, read_workbook
 
 _OTHER_FORMATS = {
     b"BZh91AY": "packed with bzip2. Unpack it first",
@@ -80,17 +79,8 @@ def read_table(
         1     NaN  tense
         2   980.0   calm
     """
-    options = ReadOptions(
-        encoding=encoding,
-        delimiter=delimiter,
-        decimal=decimal,
-        sheet=sheet,
-        header=header,
-        missing=_texts(missing),
-        text=_texts(text),
-        numeric=_texts(numeric),
-    )
-    return read_with(source, options)
+    lists = (_texts(missing), _texts(text), _texts(numeric))
+    return read_with(source, ReadOptions(encoding, delimiter, decimal, sheet, header, *lists))
 
 
 def read_with(source: TableSource, options: ReadOptions) -> pd.DataFrame:
@@ -109,7 +99,7 @@ def _texts(values: Iterable[str]) -> tuple[str, ...]:
 
 def _raw_table(source: Content, options: ReadOptions) -> RawTable:
     head = source.read(32)
-    if head.startswith((b"PK\x03\x04", b"PK\x05\x06", old_workbook.SIGNATURE)):
+    if head.startswith((b"PK\x03\x04", b"PK\x05\x06", XLS_SIGNATURE)):
         return read_workbook(source, options)
     if options.sheet is not None:
         raise FuzzyEmoError("is not an Excel workbook, so it has no sheets. Leave out `sheet`.")

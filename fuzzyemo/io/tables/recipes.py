@@ -13,7 +13,6 @@ import numpy as np
 import pandas as pd
 import tomli_w
 
-from fuzzyemo.common.errors import FuzzyEmoError
 from fuzzyemo.common.files import StrPath, read_bytes
 from fuzzyemo.io.tables.limits import MB
 
@@ -21,7 +20,7 @@ from fuzzyemo.io.tables.limits import MB
 PARQUET_KEY = b"PANDAS_ATTRS"
 
 MAX_SIDECAR_BYTES = 16 * MB
-_WITNESSES = 8
+SAMPLE_ROWS = 8
 # Spreadsheets cut digits when they save.
 _TOLERANCE = 1e-4
 
@@ -38,20 +37,6 @@ def is_recipe(value: object) -> bool:
         return False
 
 
-def sidecar_text(recipe: dict[str, Any], features: pd.DataFrame) -> str:
-    rows = np.unique(np.linspace(0, len(features) - 1, _WITNESSES).astype(int))
-    sample = features.iloc[rows[: len(features)]].select_dtypes("number")
-    values = sample.to_numpy(dtype=float, na_value=np.nan).T
-    witnesses = {
-        str(name): " ".join(f"{value:.7g}" for value in column)
-        for name, column in zip(sample.columns, values, strict=True)
-    }
-    return (
-        "# How the features of the table beside this file were computed. Keep the two together.\n"
-        + tomli_w.dumps({"format": 1, "recipe": recipe, "sample": witnesses})
-    )
-
-
 def sidecar_recipe(table: StrPath, frame: pd.DataFrame) -> dict[str, Any] | None:
     """The recipe beside `table`, if there is one that belongs to these rows."""
     path = sidecar_path(table)
@@ -62,15 +47,7 @@ def sidecar_recipe(table: StrPath, frame: pd.DataFrame) -> dict[str, Any] | None
         sample = {name: list(map(float, text.split())) for name, text in content["sample"].items()}
         belongs = content["format"] == 1 and _has_a_row(frame, pd.DataFrame(sample))
         return dict(content["recipe"]) if belongs else None
-    except (
-        FuzzyEmoError,
-        OSError,
-        ValueError,
-        KeyError,
-        TypeError,
-        AttributeError,
-        RecursionError,
-    ):
+    except (OSError, ValueError, KeyError, TypeError, AttributeError, RecursionError):
         return None
 
 
@@ -78,11 +55,11 @@ def _has_a_row(frame: pd.DataFrame, sample: pd.DataFrame) -> bool:
     numeric = {name for name, dtype in frame.dtypes.items() if dtype.kind in "iuf"}
     shared = [name for name in sample.columns if name in numeric]
     columns = [frame[name].to_numpy() for name in shared]
-    for witness in sample[shared].to_numpy()[:_WITNESSES]:
-        if not np.nan_to_num(witness).any():
+    for stored in sample[shared].to_numpy()[:SAMPLE_ROWS]:
+        if not np.nan_to_num(stored).any():
             continue  # Any table might have a row of zeros and gaps.
         rows = np.arange(len(frame))
-        for column, value in zip(columns, witness, strict=True):
+        for column, value in zip(columns, stored, strict=True):
             rows = rows[np.isclose(column[rows], value, rtol=_TOLERANCE, atol=0, equal_nan=True)]
             if not len(rows):
                 break

@@ -42,7 +42,7 @@ def read_spss_or_stata(source: Content, options: ReadOptions) -> RawTable:
     for at, name in enumerate(raw.names):
         column, measure = frame[name], about.variable_measure.get(name)
         labels = _valid_labels(about, name)
-        if _shows_labels(column, labels, measure, options, notes):
+        if _shows_labels(column, labels, measure, notes):
             codes = sorted({*labels, *column.dropna()} - {""})
             words = {code: labels.get(code) or code_name(code) for code in codes}
             column = column.map(words).astype(object)
@@ -96,14 +96,10 @@ def _valid_labels(about: Any, name: str) -> dict[Any, str]:
 
 
 def _shows_labels(
-    column: "pd.Series[Any]",
-    labels: Mapping[Any, str],
-    measure: str | None,
-    options: ReadOptions,
-    notes: ColumnNotes,
+    column: "pd.Series[Any]", labels: Mapping[Any, str], measure: str | None, notes: ColumnNotes
 ) -> bool:
     """Whether to put labels in place of codes. An age with 99 for `refused` stays a number."""
-    name = str(column.name)
+    name, options = str(column.name), notes.options
     if not labels or options.is_numeric(name) or column.dtype.kind not in "iufO":
         return False
     if options.is_text(name) or any(isinstance(code, str) for code in labels):
@@ -113,13 +109,10 @@ def _shows_labels(
     if len(met) == len(codes) or (measure == "nominal" and 2 * len(met) > len(codes)):
         return True
     if met:
-        notes.add(
-            "labels",
-            name,
-            f" was read as numbers, as only some have labels: "
-            f"{listing((f'{code_name(code)} = {labels[code]}' for code in met), most=4)}. If a "
-            f"code means missing, say so, as in {argument('missing', [code_name(met[-1])])}.",
-        )
+        shown = listing((f"{code_name(code)} = {labels[code]}" for code in met), most=4)
+        remark = f" was read as numbers, as only some have labels: {shown}."
+        mend = f"If a code means missing, name it: {argument('missing', [code_name(met[-1])])}."
+        notes.add("labels", name, f"{remark} {mend}")
     return False
 
 

@@ -47,21 +47,14 @@ class Words:
             ):
                 markers.append(text)
                 continue
-            self._notes.add(
-                "kept",
-                self._name,
-                f": {text!r} was kept as a value "
-                f"({counted(counts[text], 'cell')}). If it means missing, pass "
-                f"{argument('missing', [text])}.",
-            )
+            remark = f": {text!r} was kept as a value ({counted(counts[text], 'cell')})."
+            mend = f"If it means missing, pass {argument('missing', [text])}."
+            self._notes.add("kept", self._name, f"{remark} {mend}")
         if worded := [text for text in markers if text != "?"]:
             cells = counted(sum(counts[text] for text in worded), "cell")
-            self._notes.add(
-                "missing",
-                self._name,
-                f": {listing(worded)} was read as missing ({cells}). "
-                f"If it is a real value, pass {argument('text', [self._name])}.",
-            )
+            remark = f": {listing(worded)} was read as missing ({cells})."
+            mend = f"If it is a real value, pass {argument('text', [self._name])}."
+            self._notes.add("missing", self._name, f"{remark} {mend}")
         self._values = [None if text in markers else text for text in self._values]
 
     def merge_spellings(self) -> None:
@@ -73,13 +66,9 @@ class Words:
         changed = [text for text in spelling if spelling[text] != text]
         if changed and not self._is_truth(counts):
             more = f", and {len(changed) - 1:,} more likewise" if len(changed) > 1 else ""
-            self._notes.add(
-                "merged",
-                self._name,
-                f": {listing(changed[:1])} was merged with "
-                f"{listing([spelling[changed[0]]])}{more}, as they differ only in letter case or "
-                "spaces. To keep them apart, rename one.",
-            )
+            remark = f": {listing(changed[:1])} was merged with {listing([spelling[changed[0]]])}"
+            why = "as they differ only in letter case or spaces. To keep them apart, rename one."
+            self._notes.add("merged", self._name, f"{remark}{more}, {why}")
         self._values = [text and spelling[text] for text in self._values]
         if alike := look_alike(usual.values()):
             remark = "look alike but were kept apart. If they are one value, correct the file."

@@ -1,4 +1,4 @@
-"""Excel workbooks."""
+"""Excel workbooks. openpyxl reads xlsx, and xlrd the older xls."""
 
 import datetime
 import io
@@ -7,15 +7,15 @@ import warnings
 import zipfile
 from collections.abc import Iterator
 from contextlib import closing
+from dataclasses import dataclass
 from itertools import islice
 from typing import Any
 
 from fuzzyemo.common.errors import FuzzyEmoError, note
 from fuzzyemo.common.names import find, listing, suggestion
-from fuzzyemo.io.opening import parser_errors
+from fuzzyemo.io.opening import import_extra, parser_errors
 from fuzzyemo.io.tables import limits
 from fuzzyemo.io.tables.layout import SAMPLE_ROWS, Row, find_layout
-from fuzzyemo.io.tables.old_workbook import SIGNATURE, old_sheets
 from fuzzyemo.io.tables.options import ReadOptions
 from fuzzyemo.io.tables.raw_table import RawTable, columns_of
 from fuzzyemo.io.tables.sources import Content
@@ -25,13 +25,14 @@ Values = tuple[Any, ...]
 _SAVE_AS_CSV = "Save the sheet as CSV."
 _THREE_DECIMALS = re.compile(r"-?[1-9]\d{0,2}\.\d{3}")
 _DECIMAL_COMMA = re.compile(r"\d,\d")
+XLS_SIGNATURE = b"\xd0\xcf\x11\xe0"
 
 
 def read_workbook(source: Content, options: ReadOptions) -> RawTable:
     """The cells of one sheet. A formula gives the value that was last computed for it."""
     limits.check_unpacked(source.size, source.size, limits.MAX_WORKBOOK_BYTES, _SAVE_AS_CSV)
-    is_old = source.read(4) == SIGNATURE
-    what = "has a password, or is not a readable xls" if is_old else "is not a readable xlsx"
+    is_xls = source.read(4) == XLS_SIGNATURE
+    what = "has a password, or is not a readable xls" if is_xls else "is not a readable xlsx"
     with (
         parser_errors(f"{what} workbook", "Save it again as plain xlsx or CSV."),
         warnings.catch_warnings(),
@@ -39,7 +40,7 @@ def read_workbook(source: Content, options: ReadOptions) -> RawTable:
         # openpyxl warns of styles and extensions that it would lose on saving.
         warnings.filterwarnings("ignore", module="openpyxl")
         data, sheet = source.read(), options.sheet
-        values = _chosen_values(old_sheets(data), sheet) if is_old else _xlsx_values(data, sheet)
+        values = _chosen_values(_xls_sheets(data), sheet) if is_xls else _xlsx_values(data, sheet)
     commas = options.decimal == "," or any(
         isinstance(value, str) and _DECIMAL_COMMA.search(value)
         for row in values.values()
@@ -143,3 +144,40 @@ def _text(value: object, among_commas: bool) -> str:
     if among_commas and isinstance(value, float) and _THREE_DECIMALS.fullmatch(text):
         return f"{text}0"
     return text
+
+
+def _xls_sheets(data: bytes) -> list["_XlsSheet"]:
+    xlrd = import_extra("xlrd", "surveys", "an old Excel file (.xls)")
+    # xlrd would print its remarks among our output.
+    book = xlrd.open_workbook(file_contents=data, logfile=io.StringIO(), ragged_rows=True)
+    return [
+        _XlsSheet(sheet.name, "hidden" if sheet.visibility else "visible", sheet)
+        for sheet in book.sheets()
+    ]
+
+
+@dataclass(frozen=True, eq=False)
+class _XlsSheet:
+    """As much of openpyxl's worksheet as is needed to read both kinds of workbook alike."""
+
+    title: str
+    sheet_state: str
+    _sheet: Any
+
+    def iter_rows(self, *, values_only: bool) -> Iterator[tuple[object, ...]]:
+        return (tuple(map(self._value, row)) for row in self._sheet.get_rows())
+
+    def _value(self, cell: Any) -> object:
+        import xlrd
+
+        match cell.ctype:
+            case xlrd.XL_CELL_NUMBER if cell.value.is_integer():
+                return int(cell.value)
+            case xlrd.XL_CELL_DATE:
+                moment = xlrd.xldate_as_datetime(cell.value, self._sheet.book.datemode)
+                return moment.time() if 0 <= cell.value < 1 else moment
+            case xlrd.XL_CELL_BOOLEAN:
+                return bool(cell.value)
+            case xlrd.XL_CELL_ERROR:
+                return xlrd.error_text_from_code.get(cell.value, "#N/A")
+        return None if cell.value == "" else cell.value
