@@ -33,7 +33,7 @@ def note_leaking_scale(frame: pd.DataFrame) -> None:
         if lengths.groupby("subject", observed=True).nunique().max() > 1:
             note(
                 "This older recipe scales each person by all their windows at once, and their "
-                "trials differ in length. The features then reveal a trial's length, so scores "
+                "trials differ in length. The features then tell a trial's length, so scores "
                 "are too good if length goes with the label. Make the table again without the "
                 "stored recipe, and mine anew."
             )
