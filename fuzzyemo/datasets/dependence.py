@@ -114,16 +114,18 @@ def confounding_warning(labels: "pd.Series[Any]", target: Array, groups: Ints) -
     """A warning if a class fills one group and is in no other; for a number, with two groups."""
     numeric = target.dtype.kind == "f"
     known = np.flatnonzero(np.isfinite(target) if numeric else target >= 0)
-    cells = pd.DataFrame({"target": target[known], "group": groups[known], "row": known})
-    cells = cells.groupby(["target", "group"], as_index=False)["row"].agg(["first", "size"])
-    alone = ~cells["target"].duplicated(keep=False) & ~cells["group"].duplicated(keep=False)
-    alone = cells[alone & (cells["size"] > 2)]
+    codes, width = pd.factorize(target[known])[0], groups.max() + 1
+    cells, first, sizes = np.unique(
+        codes * width + groups[known], return_index=True, return_counts=True
+    )
+    only_cell = [np.bincount(each)[each] == 1 for each in np.divmod(cells, width)]
+    alone = known[first[only_cell[0] & only_cell[1] & (sizes > 2)]]
     if len(cells) < 2 or not len(alone) or (numeric and len(cells) > 2):
         return None
     return (
         f"{'Target' if numeric else 'Class'} and group cannot be told apart (they are confounded): "
-        f"for {listing(labels.iloc[alone['first']])}, all rows come from one group that has no "
-        "others. Whatever sets that group apart looks like an effect. Add more groups."
+        f"the rows of {'each of ' * (len(alone) > 1)}{listing(labels.iloc[alone])} are exactly one "
+        "group. Whatever sets that group apart looks like an effect. Add more groups."
     )
 
 

@@ -16,6 +16,8 @@ from fuzzyemo.datasets.screening import has_window_features
 _Z = 1.96
 # Labels come in runs if they change less often than this share of the chance rate.
 _RUNS = 0.75
+# A smaller F ratio of blocks, which is their design effect, hardly widens the limit.
+_LEAST_F = 1.25
 # The intraclass correlation from which rows of one label in one group form a block, in any order.
 _ALIKE = 0.1
 # Rows in time order are also clustered into this many periods.
@@ -154,12 +156,16 @@ def _blocks(data: CheckedTable, groups: Ints) -> Ints | None:
     if changes < _RUNS * by_chance:
         if data.time is not None:
             runs = _codes(runs, periods(data.time, _PERIODS[0]))
-        return runs if _intraclass_correlation(data, groups, runs) > 0 else None
-    return cells if _intraclass_correlation(data, groups, cells) > _ALIKE else None
+        # If the runs are too few to test, they are taken for blocks.
+        return None if _intraclass_correlation(data, groups, runs) == 0 else runs
+    return cells if (_intraclass_correlation(data, groups, cells) or 0) > _ALIKE else None
 
 
-def _intraclass_correlation(data: CheckedTable, groups: Ints, blocks: Ints) -> float:
-    """How alike the rows of a block are, given group and target; 0 unless an F test finds it."""
+def _intraclass_correlation(data: CheckedTable, groups: Ints, blocks: Ints) -> float | None:
+    """How alike the rows of a block are, given group and target; 0 unless an F test finds it.
+
+    None if there is one block of each label, which cannot be told from an effect of the label.
+    """
     both = np.hstack([_as_columns(data.target, len(data.classes)), standardised_ranks(data.X)])
     both = both - pd.DataFrame(both).groupby(groups).transform("mean").to_numpy()
     target, X = np.hsplit(both, [max(len(data.classes), 1)])
@@ -171,12 +177,14 @@ def _intraclass_correlation(data: CheckedTable, groups: Ints, blocks: Ints) -> f
     if not residuals.size or within_df < 1:
         return 0.0
     if between_df < 1:
-        # One block of each label cannot be told from an effect of the label, so assume the worst.
-        return 1.0
+        return None
     means = pd.DataFrame(residuals).groupby(blocks).transform("mean").to_numpy()
     within = np.sum((residuals - means) ** 2) / within_df
     f = np.sum(means**2) / between_df / max(within, 1e-12)
-    if fdtrc(between_df * residuals.shape[1], within_df * residuals.shape[1], f) > 0.01 or f < 1.25:
+    if (
+        fdtrc(between_df * residuals.shape[1], within_df * residuals.shape[1], f) > 0.01
+        or f < _LEAST_F
+    ):
         return 0.0
     return float((f - 1) / (f - 1 + len(blocks) / n_blocks))
 
