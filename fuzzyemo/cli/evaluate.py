@@ -110,14 +110,18 @@ def evaluate(
             data = columns.dataset(table, reading, sample_weight, regression, survey_weight, time)
             model = mining.model(seed, regression, knowledge.arguments(data, regression))
         else:
-            roles = {"sample_weight": sample_weight, "survey_weight": survey_weight, "time": time}
+            roles: dict[str, Any] = {
+                "sample_weight": sample_weight,
+                "survey_weight": survey_weight,
+                "time": time,
+            }
             data = datasets.for_rules(model, table, **vars(columns) | roles | reading.options())
             if data.y is None:
                 raise FuzzyEmoError("no column of labels was found. Name it with --target.")
         common = {"groups": data.groups, "sample_weight": data.sample_weight, "table": data.table}
         common |= {"time": data.time, "n_folds": folds, "random_state": seed, "n_jobs": n_jobs}
         results: Results = {}
-        focus = getattr(mining, "focus", None)
+        focus = mining.focus
         for variant, options in _variants(beside, data).items():
             if beside.bands:
                 bands = evaluation.evaluate_bands(model, data.X, data.y, **common, **options)

@@ -1,4 +1,4 @@
-"""Dealing rows into folds."""
+"""Assigning rows to folds where scikit-learn's splitters cannot."""
 
 import numpy as np
 
@@ -6,7 +6,7 @@ from fuzzyemo.common.arrays import Bools, Ints
 
 
 def grouped_fold_ids(labels: Ints, groups: Ints, n_folds: int, seed: int) -> Ints:
-    """Each row's fold. Largest first, each group joins the fold that has least of its classes.
+    """Each row's fold. Largest first, each group joins the fold with fewest of its classes.
 
     scikit-learn's StratifiedGroupKFold may leave a fold empty, and its folds differ by version.
     """
@@ -42,6 +42,7 @@ def validation_folds(
 
 
 def _stratified_fold_ids(labels: Ints, n_folds: int, seed: int) -> Ints:
+    """Each row's fold. Unlike StratifiedKFold, it takes fewer rows of every class than folds."""
     order = np.random.default_rng(seed).permutation(len(labels))
     fold_ids = np.empty(len(labels), dtype=np.int64)
     fold_ids[order[np.argsort(labels[order], kind="stable")]] = np.arange(len(labels)) % n_folds

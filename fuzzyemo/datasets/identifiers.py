@@ -61,9 +61,9 @@ def not_measurements(frame: pd.DataFrame, target: Array | None) -> dict[Any, str
 
 def holds_dates(name: object, column: "pd.Series[Any]") -> bool:
     """Whether a column holds dates or times. Most that do not are dismissed by one cell."""
-    likely = column.dtype.kind == "M" or _DATE_HINT.search(str(name))
+    likely = column.dtype.kind == "M" or bool(_DATE_HINT.search(str(name)))
     likely = likely or any(is_moment(str(cell)) for cell in column.array[:2])
-    return bool(likely) and _reason(str(name), column, None) == DATES
+    return likely and _reason(str(name), column, None) == DATES
 
 
 def name_words(name: object) -> list[str]:

@@ -52,7 +52,7 @@ def without_row_numbers(column: "pd.Series[Any]") -> "pd.Series[Any]":
     first = column.array[0] if len(column) else None
     if not isinstance(first, str) or not re.match(_NUMBERED, first) or not column.is_unique:
         return column
-    stems = column.astype(str).str.extract(_NUMBERED, expand=False).rename(column.name)
+    stems = column.astype(str).str.extract(_NUMBERED, expand=False)
     # A few stems with many rows each are more likely sites that number their people.
     are_people = not stems.hasnans and (len(stems) / 2) ** 0.5 <= stems.nunique() <= len(stems) / 2
     return stems if are_people else column

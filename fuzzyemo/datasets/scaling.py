@@ -76,7 +76,8 @@ def _problem(*, several: bool) -> str:
 
 def _looks_scaled(X: pd.DataFrame, people: Ints, trials: Ints) -> bool:
     """Whether, in most columns, every person has a mean of 0 or a range of 0 to 1."""
-    features = pd.DataFrame(X.select_dtypes("floating").to_numpy(float, na_value=np.nan))
+    floats = X.iloc[:, np.flatnonzero([dtype.kind == "f" for dtype in X.dtypes])]
+    features = pd.DataFrame(floats.to_numpy(float, na_value=np.nan))
     n_people, n_trials = people.max() + 1, trials.max() + 1
     if n_people < 2 or n_trials == n_people or n_people * features.shape[1] < _FEWEST_MEANS:
         return False

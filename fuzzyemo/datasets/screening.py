@@ -214,7 +214,7 @@ def without_people(frame: pd.DataFrame, groups: Any, kept: Collection[Any]) -> p
     if (people := person_column(frame, kept)) is None:
         return frame
     codes = pd.Series(combined_codes(group_columns(groups, len(frame))))
-    split = codes.groupby(pd.factorize(people)[0]).nunique().max() > 1
+    split = bool(codes.groupby(pd.factorize(people)[0]).nunique().max() > 1)
     remark = (
         " A person's rows lie in several groups, so a score says nothing of new people. For that, "
         f"use {argument('groups', people.name)}."

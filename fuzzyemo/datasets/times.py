@@ -1,6 +1,5 @@
 """Putting rows in time order."""
 
-import warnings
 from typing import Any
 
 import numpy as np
@@ -10,6 +9,9 @@ from fuzzyemo.common.arrays import Ints
 from fuzzyemo.common.errors import FuzzyEmoError
 from fuzzyemo.common.names import counted
 from fuzzyemo.datasets.groups import group_columns
+
+# Such as 31/01/2024 or 1.31.24, and then perhaps a time of day.
+_YEAR_LAST = r"^(\d\d?)[-/.](\d\d?)[-/.](\d{4}|\d\d)\b(.*)"
 
 
 def time_ranks(time: Any, n_rows: int) -> Ints:
@@ -36,12 +38,17 @@ def _ranks(column: "pd.Series[Any]") -> Ints:
 
 
 def _text_ranks(texts: "pd.Series[str]", place: str) -> Ints:
-    readings = [pd.to_numeric(texts, errors="coerce"), _dates(texts, format="ISO8601")]
-    if all(each.hasnans for each in readings):
-        readings = [_dates(texts, dayfirst=first) for first in (False, True)]
-    if all(each.hasnans for each in readings) and not texts.str.match(r"\d+[-/.]\d+[-/.]").any():
-        # A format inferred from the first cell takes May for a full name, and then fails on Jun.
-        readings = [_dates(texts, format="mixed")]
+    parts = texts.str.strip().str.extract(_YEAR_LAST)
+    if parts[0].notna().mean() > 0.5:
+        first, second, year = (parts[at].str.zfill(2) for at in range(3))
+        year = year.mask(year.str.len() == 2, (year < "69").map({True: "20", False: "19"}) + year)
+        readings = [
+            _dates(year + "-" + month + "-" + day + parts[3])
+            for month, day in ((first, second), (second, first))
+        ]
+    else:
+        numbers = pd.to_numeric(texts, errors="coerce")
+        readings = [numbers if numbers.notna().mean() > 0.5 else _dates(texts)]
     orders = [_ranks(each) for each in readings if not each.hasnans]
     if not orders:
         at = np.flatnonzero(min(readings, key=lambda each: each.isna().sum()).isna())[0]
@@ -60,10 +67,14 @@ def _text_ranks(texts: "pd.Series[str]", place: str) -> Ints:
     return in_order[0]
 
 
-def _dates(texts: "pd.Series[str]", **options: Any) -> "pd.Series[Any]":
-    # pandas warns when it cannot follow `dayfirst`, but both ways are tried here.
-    with warnings.catch_warnings(action="ignore", category=UserWarning):
-        return pd.Series(pd.to_datetime(texts, errors="coerce", utc=True, **options))
+def _dates(texts: "pd.Series[str]") -> "pd.Series[Any]":
+    """NaT for what is no date, which includes a month past 12."""
+    texts = texts.mask(texts.str.match(r"\d{4}-(1[3-9]|[2-9]\d)", na=False))
+    dates = pd.to_datetime(texts, errors="coerce", utc=True, format="ISO8601")
+    if dates.count() < texts.count():
+        # Much slower, but it reads the names of months, and AM and PM.
+        dates = pd.to_datetime(texts, errors="coerce", utc=True, format="mixed")
+    return dates
 
 
 def _row_number(column: "pd.Series[Any]", position: int) -> int:

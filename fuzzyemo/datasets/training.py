@@ -54,12 +54,12 @@ def is_training_table(rules: RuleBase, X: Table) -> bool | None:
     if all(record.get("rows") != values.shape[1] for record in known):
         return False
     # The fingerprint covers all variables, so it no longer matches once one has been removed.
-    same_ends = [
-        np.allclose(variable.range, _ends(column), rtol=1e-6, atol=0)
-        for variable, column in zip(rules.variables, values, strict=True)
-        if variable.range and not variable.coded
-    ]
-    return None if steps or all(same_ends) else False
+    # Then the same smallest and largest values tell, unless they are whole and so easily shared.
+    pairs = zip(rules.variables, values, strict=True)
+    ranges = [(each.range, _ends(column)) for each, column in pairs if each.range]
+    if not all(np.allclose(stored, found, rtol=1e-6, atol=0) for stored, found in ranges):
+        return None if steps else False
+    return True if sum(end % 1 != 0 for stored, _ in ranges for end in stored) > 2 else None
 
 
 def outside_range(rules: RuleBase, X: Table) -> dict[str, str]:

@@ -70,7 +70,7 @@ def average(estimates: list[Estimate | None]) -> Estimate | None:
     """The plain mean of those of several scores that are defined."""
     if not (known := [each for each in estimates if each is not None]):
         return None
-    influence = sum(each.influence for each in known) / len(known)
+    influence = np.mean([each.influence for each in known], axis=0)
     smallest = min(known, key=lambda each: int(each.support.sum()))
     return replace(smallest, value=float(np.mean([e.value for e in known])), influence=influence)
 

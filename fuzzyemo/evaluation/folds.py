@@ -108,7 +108,10 @@ def _time_folds(data: CheckedTable, time: Ints, n_folds: int, random_state: int)
         note(f"There are {n_times} distinct times, so {counted(n_folds, 'period')} can be tested.")
     times = np.arange(n_times)
     splits = TimeSeriesSplit(n_folds).split(times) if n_folds > 1 else [(times[:1], times[1:])]
-    folds = [Fold(*(np.flatnonzero(np.isin(time, part)) for part in split)) for split in splits]
+    folds = [
+        Fold(np.flatnonzero(time <= past[-1]), np.flatnonzero(np.isin(time, future)))
+        for past, future in splits
+    ]
     if data.groups is None:
         return folds
     parts = [part for fold in folds for part in _with_groups_apart(fold, data.groups, random_state)]
@@ -119,7 +122,8 @@ def _time_folds(data: CheckedTable, time: Ints, n_folds: int, random_state: int)
 
 def _with_groups_apart(fold: Fold, groups: Ints, random_state: int) -> list[Fold]:
     """The fold with no group on both sides: in two halves, if groups last from past to future."""
-    tested, halves = groups[fold.test], np.zeros(len(fold.test), dtype=np.int64)
+    tested = groups[fold.test]
+    halves = np.zeros_like(tested)
     if np.isin(groups[fold.train], tested).mean() > 0.5:
         halves = grouped_fold_ids(halves, tested, 2, random_state)
     tests = [fold.test[halves == half] for half in np.unique(halves)]

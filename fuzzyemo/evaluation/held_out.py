@@ -35,11 +35,11 @@ def held_out_scores(
     Where that run cannot be repeated, the error says why.
     """
     frame = with_text_names(as_frame(X))
-    common = {"table": table, "random_state": random_state, "n_jobs": n_jobs}
+    common: dict[str, Any] = {"table": table, "random_state": random_state, "n_jobs": n_jobs}
     if not is_training_table(rules, frame):
         return evaluate(rules, frame, y, groups=groups, sample_weight=sample_weight, **common)
     if rules.provenance.get("lineage"):
-        raise FuzzyEmoError("the rules were tuned on these rows. Score them on new ones.")
+        raise FuzzyEmoError("the rules were tuned or edited on these rows. Score them on new ones.")
     record = rules.provenance["data"]
     if groups is None and "groups" in record:
         groups = _recorded(record, "groups", frame if table is None else table)

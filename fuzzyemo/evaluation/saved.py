@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from functools import partial
+from typing import Any
 
 import numpy as np
 
@@ -46,7 +47,7 @@ def score_rules(
     position = focus_position(own, focus_of(rules) if focus is None else focus, by_name=True)
     rows = np.arange(len(predicted))
     scores = summarise(data, [Fold(rows, rows)], [said], position)
-    no_folds = {name: [] for name in vars(scores) if name.startswith("fold_")}
+    no_folds: dict[str, Any] = {name: [] for name in vars(scores) if name.startswith("fold_")}
     scores = replace(scores, folds=0, training_data=training_data, **no_folds)
     predict = partial(HeldOut, rows=rows, predicted=predicted)
     return with_p_value(scores, data, predict, permutations, random_state, None)

@@ -1,6 +1,8 @@
 import json
 import sys
 
+import numpy as np
+import pandas as pd
 import pytest
 
 from tests.evaluation.tables import windows
@@ -44,3 +46,16 @@ def test_mistakes_are_refused_before_any_fit(cli, table, monkeypatch, options, m
     outcome = cli("compare", table, *options)
     assert (outcome.status, outcome.out) == (2, "")
     assert message in outcome.err
+
+
+def test_balanced_and_max_rules_reach_the_models(cli, tmp_path):
+    draw = np.random.default_rng(0)
+    table = pd.DataFrame(draw.normal(size=(600, 3)), columns=[*"abc"])
+    table["class"] = table.sum(axis=1) + draw.normal(0, 2, 600) > 3.3
+    table.to_csv(tmp_path / "rare.csv", index=False)
+    words = ["compare", tmp_path / "rare.csv", "--model", "rules,logistic", "--folds", 2, "--json"]
+    plain = json.loads(cli(*words).out)["models"]
+    balanced = json.loads(cli(*words, "--balanced", "--max-rules", 1).out)["models"]
+    assert balanced["rules"]["rules"] == 1 < plain["rules"]["rules"]
+    for name in ("rules", "logistic"):
+        assert balanced[name]["sensitivity"] > plain[name]["sensitivity"] + 0.15
