@@ -179,7 +179,7 @@ def _scores_text(result: Scores) -> str:
     if result.decision_seconds is not None:
         remarks.append(f"One decision uses {result.decision_seconds:g} s of signal.")
     if result.exploratory:
-        remarks.append("The rules are exploratory: mined without ruling out chance.")
+        remarks.append("The rules are exploratory: they were mined even if they may be chance.")
     return "\n".join([table, "", *remarks])
 
 
