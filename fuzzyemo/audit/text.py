@@ -145,20 +145,3 @@ def _counterexample_text(audit: Audit, statistics: RuleStatistics) -> str:
     if audit.rule_base.regression:
         return f"{'below' if rule.effect > 0 else 'above'} the overall mean"
     return "another class" if named_class(rule) == rule.then else word(named_class(rule))
-
-
-def centre_and_interval(audit: Audit, statistics: RuleStatistics) -> tuple[str, str]:
-    """A rule's precision or the target's mean, and its interval."""
-    ends = statistics.interval or ()
-    if statistics.mean is None:
-        centre, *texts = map(percent, (statistics.precision or 0, *ends))
-    else:
-        _, centre, *texts = amounts(audit.mean or 0, statistics.mean, *ends)
-    return centre, " to ".join(texts) or "no interval"
-
-
-def against_text(audit: Audit, statistics: RuleStatistics) -> str:
-    """What a rule's counterexamples have in common."""
-    if not audit.rule_base.regression:
-        return "another class"
-    return f"{'below' if statistics.rule.effect > 0 else 'above'} the overall mean"

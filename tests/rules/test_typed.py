@@ -80,6 +80,7 @@ def test_a_guideline_is_matched_to_the_table():
         ("age under 35 or over 60", (X.age < 35) | (X.age > 60)),
         ("age between 40 and 45 AND smoker = 1", X.age.between(40, 45) & (X.smoker == 1)),
         ("40 <= age < 45", X.age.between(40, 44)),
+        ("age is under about 50", X.age < 50),
         ("50 < age", X.age > 50),
         ("age is 40–45", X.age.between(40, 45)),
         ("age > 40 and < 45", X.age.between(41, 44)),

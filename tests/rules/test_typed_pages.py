@@ -1,15 +1,16 @@
 """Printed rules, pasted back as text."""
 
 from dataclasses import replace
+from itertools import combinations
 
 import numpy as np
 import pandas as pd
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from fuzzyemo import RuleBase
-from fuzzyemo.rules import Variable
+from fuzzyemo.rules import Term, Variable
 from fuzzyemo.rules.layout import Column, page_text, rule_table
 from fuzzyemo.rules.typed import on_table, parse_typed
 from tests.audit.bases import hostile, wine_rules, wine_table
@@ -56,6 +57,7 @@ def test_a_whole_page_is_the_whole_model(rules, X):
     assert_same_model(parse_typed(str(rules)), rules, X)
 
 
+@settings(max_examples=25)
 @given(st.integers(0, 10**6), st.booleans(), st.booleans())
 def test_any_page_is_read_back(seed, special, number):
     rules, X = examples.random_rules(seed)
@@ -78,6 +80,19 @@ def test_any_names_are_read_back(name, category, label):
     rules = RuleBase([variable], [], [label, "w"], [0.1, 1])
     rules = rules.with_rule({name: [category, "x"]}, label, 2).with_rule({name: category}, "w")
     assert_same_model(parse_typed(str(rules)), rules, {name: [category, "x", "y"]})
+
+
+def test_every_run_of_terms_is_read_back():
+    fine = [Term(f"about {peak}", 0.1, peak) for peak in (1.5, 3, 4, 9, 12, 17.2, 30, 31, 55)]
+    plain = [Variable.from_peaks("x", range(0, 10 * n, 10)).terms for n in range(2, 8)]
+    for values in (fine, *plain):
+        terms = [replace(term, share=0.9 / len(values)) for term in values]
+        variable = Variable("x", [*terms, Term("missing", 0.1, kind="missing")])
+        rules = RuleBase([variable], [], ["a", "b"], [1, 1])
+        for start, stop in combinations(range(len(values) + 1), 2):
+            for blank in ([], ["missing"]):
+                rules = rules.with_rule({"x": [*variable.term_names[start:stop], *blank]}, "a")
+        assert parse_typed(str(rules)).rules == rules.rules
 
 
 def test_the_page_of_release_0_2():

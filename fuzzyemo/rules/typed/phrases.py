@@ -72,7 +72,7 @@ def parse_phrase(text: str) -> Phrase:
     thresholds: Thresholds = (None, None)
     found = match(r"(.+?)\s+\((\0+)\)((?:\s+or missing)?)", text)
     if found and found[0].lower() != "not" and (remark := _thresholds(found[1])):
-        text, thresholds = f"{found[0]} {found[2]}".strip(), remark
+        text, thresholds, missing = found[0], remark, True if found[2] else missing
     negation = match(r"(?:not|neither)(?=[\s(])(.+)", text)
     text = negation[0] if negation else text
     items = [item.strip() for item in split(_LIST_SEPARATOR, in_brackets(text) or text)[::2]]

@@ -107,6 +107,8 @@ class ScaleReader:
             return names.index(name) if name in names else _above(position, limit, lower)
 
         def terms(span: Span) -> Iterable[int]:
+            if variable.peaks and names[0].startswith("about "):
+                return _peaks_within(variable.peaks, span)
             if span.single or same_value(self._rename(span.text), names) is not None:
                 return [position(span.text)]
             if variable.categorical and not variable.ordered:
@@ -168,7 +170,9 @@ class ScaleReader:
     def _words(self, values: Floats | None) -> Scale:
         """The smallest usual scale that holds the words, and agrees with their thresholds."""
         used = {fold(word) for span in self._spans() for word in span.words}
-        fewest = 2 + any(each.negated and each.spans != () for each in self._phrases.values())
+        # With two terms, `not low` would only be another way to say `high`.
+        negated = (each for each in self._phrases.values() if each.negated and each.spans)
+        fewest = 2 + any(each.thresholds == (None, None) for each in negated)
         scales = [
             self.on_variable(self._with_missing(_unplaced(self._name, words)))
             for count, words in TERM_NAMES.items()
@@ -231,7 +235,7 @@ class ScaleReader:
         def plain(limit: Limit) -> Limit:
             value, word = _number(limit.word), scale_word(self._rename(limit.word))
             if value is not None and abs(value) <= MAX_PEAK:
-                if typed_number(limit.word) is None:
+                if typed_number(limit.word.split()[-1]) is None:
                     note(f"{limit.word!r} is read as {value:g} in the units of {self._name!r}.")
                 return limit._replace(word=value_text(value))
             if word is None:
@@ -295,14 +299,24 @@ def _run(span: Span, count: int, above: Callable[[Limit, bool], int]) -> range:
     return range(start, above(span.high, False) if span.high else count)
 
 
+def _peaks_within(peaks: Sequence[float], span: Span) -> list[int]:
+    """On a scale that is too fine for words: the terms within the span, or else the nearest."""
+    numbers = [_number(word) for word in span.words]
+    if None in numbers:
+        raise unreadable(span.text, "this variable has no words. Give a number")
+    low, high = (_number(end.word) if end else None for end in (span.low, span.high))
+    outside = np.abs(np.clip(peaks, low, high) - np.array(peaks))
+    return [at for at, distance in enumerate(outside) if distance == outside.min()]
+
+
 def _as_zero_or_one(span: Span, _: Clause) -> Span:
     answer = same_value(span.text, ("0", "1"))
     return span if answer is None else single(answer)
 
 
 def _number(word: str) -> float | None:
-    """A typed number, which a unit may follow: `126 mg/dL`, `30%`."""
-    found = re.fullmatch(rf"({NUMBER})(?:\s?[%°]\w?|\s[^\W\d][^\s<>=]*)?", word)
+    """A typed number, as in `about 50`, `126 mg/dL` or `30%`."""
+    found = re.fullmatch(rf"(?i)(?:about )?({NUMBER})(?:\s?[%°]\w?|\s[^\W\d][^\s<>=]*)?", word)
     return typed_number(found[1]) if found else None
 
 

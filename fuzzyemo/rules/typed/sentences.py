@@ -118,7 +118,7 @@ def _premise(text: str, depth: int) -> Clause | Junction:
     if depth > _MAX_DEPTH:
         raise unreadable(text, "brackets and NOT are nested too deeply")
     first, *rest = split(_CONNECTIVE, text)
-    alternatives = [[first.strip(" ,")]]
+    alternatives = [[first.strip()]]
     for connective, piece in zip(rest[::2], rest[1::2], strict=True):
         either, last, piece = connective.lower()[0] in "o|", alternatives[-1], piece.strip()
         if not piece.strip(","):
