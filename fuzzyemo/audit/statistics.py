@@ -134,7 +134,7 @@ def errors_without(sample: Sample, rule: Rule) -> Floats:
     # The base value takes over the rule's mean, or any rule would seem needed for the offset.
     change = rule.effect * (firing.mean() - firing)
     if rules.floor is None:
-        return sample.errors - change
+        return np.asarray(sample.errors - change)
     sums = replace(rules, floor=None).predict(sample.frame)
     return np.asarray(sample.targets - np.maximum(sums + change, rules.floor))
 

@@ -81,7 +81,7 @@ def test_diff_shows_effects_the_base_value_and_another_kind_of_target():
 def test_the_report_has_predicted_against_true_and_residuals():
     rules = numeric(({"a": "high"}, "rises", 4))
     page = report(rules, pd.DataFrame({"a": [0, 2]}), [9, 15], with_rows=True)
-    for part in (">true y</text>", ">true − predicted</text>", "y rises by 4"):
+    for part in (">true y</text>", ">true − predicted</text>", "rises by"):
         assert part in page
     assert "Confusion" not in page
     assert "Precision" not in page

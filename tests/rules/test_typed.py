@@ -212,6 +212,7 @@ def test_classes_are_found_among_the_labels():
     rules = placed("IF smoker is no THEN diabetic is less likely")
     assert (rules.rule(1).then, rules.focus) == ("healthy", "diabetic")
     assert parse_typed("IF a is low THEN ill").classes == ("ill", "not ill")
+    assert parse_typed("IF a is low THEN 1 ELSE 0").classes == (1, 0)
     flags = pd.Series(X.smoker.to_numpy(), name="Diabetic")
     text = "IF age > 50 THEN diabetic\nIF age < 40 THEN not diabetic"
     assert [rule.then for rule in placed(text, flags).rules] == [1, 0]

@@ -100,7 +100,7 @@ def _build(
     sentences, listed = page.sentences, page.footer.base_weights or {}
     conclusions = [(s.line, c) for s in sentences for c in (s.conclusion, s.otherwise) if c]
     conclusions += page.defaults
-    settings = {"target": typed_target(conclusions)} | page.footer.settings
+    settings: dict[str, Any] = {"target": typed_target(conclusions)} | page.footer.settings
     settings["target"] = settings["target"] and rename(settings["target"])
     if y is not None and y.name is not None:
         settings["target"] = str(y.name)
@@ -135,7 +135,7 @@ def _scales(
     legend = page.footer.variables
     known = list(legend if frame is None else frame.columns)
     lines: dict[str, dict[Clause, int]] = {}
-    renamed = {}
+    renamed: dict[str, str] = {}
     for sentence in page.sentences:
         for clause in clauses(sentence.premise):
             name = find_loosely(rename(clause.name), known)
@@ -145,7 +145,7 @@ def _scales(
                 known.append(name := clause.name)
             lines.setdefault(name, {}).setdefault(clause, sentence.line)
             renamed.setdefault(name, clause.name)
-    scales = {}
+    scales: dict[Clause, Scale] = {}
     for name, own in lines.items():
         reader = ScaleReader(name, own, rename)
         if (listed := find_loosely(renamed[name], legend)) is not None:
@@ -255,7 +255,7 @@ def _numbered(sentences: Sequence[Sentence], groups: list[list[Rule]]) -> list[l
 def _base_weights(listed: Mapping[str | None, float], found: Outcomes) -> tuple[float, ...] | None:
     """The base weights of a printed page, if it has one for each class."""
     by_name = {found.renamed.get(name or "", name): base for name, base in listed.items()}
-    wanted = [*map(value_text, found.classes)] or [None]
+    wanted: list[str | None] = [*map(value_text, found.classes)] or [None]
     return tuple(by_name[name] for name in wanted) if set(wanted) <= set(by_name) else None
 
 

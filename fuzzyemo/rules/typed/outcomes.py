@@ -60,7 +60,9 @@ def outcomes(
     said = {each: _named(each, [*listed, *labels]) for _, each in conclusions}
     typed = _distinct([*listed, *(name for name, _ in said.values())])
     if not labels:
-        labels = {rename(name): rename(name) for name in typed}
+        names = [*map(rename, typed)]
+        whole = len(names) > 1 and all(re.fullmatch(r"0|-?[1-9][0-9]{0,14}", n) for n in names)
+        labels = {name: int(name) if whole else name for name in names}
     elif _is_amount(labels, typed, rename):
         return _directions(conclusions)
     lines = {loose(said[each][0]): line for line, each in reversed(conclusions)}
