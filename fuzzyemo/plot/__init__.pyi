@@ -4,7 +4,7 @@ from .effect_plot import effects as effects
 from .number_scores import predicted_against_true as predicted_against_true
 from .number_scores import residuals as residuals
 from .scalp import scalp_map as scalp_map
-from .search import accuracy_by_size as accuracy_by_size
+from .size_plot import accuracy_by_size as accuracy_by_size
 from .term_plot import terms as terms
 from .timeline_plot import timeline as timeline
 from .vote_plot import votes as votes

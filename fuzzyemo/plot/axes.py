@@ -11,6 +11,7 @@ from matplotlib.transforms import ScaledTranslation
 
 from fuzzyemo.common.errors import FuzzyEmoError
 from fuzzyemo.common.names import printable
+from fuzzyemo.rules import RuleBase
 from fuzzyemo.rules.rule import value_text
 
 # For every text that holds a user's name, so that `$5 to $10` is not typeset as a formula.
@@ -38,6 +39,15 @@ def axes_for(ax: Axes | None, size: tuple[float, float] = (4.8, 3.4)) -> Axes:
     elif isinstance(ax.figure, _SizedByPlot):
         ax.figure.set_size_inches(size)
     ax.spines[["top", "right"]].set_visible(False)
+    return ax
+
+
+def mark_exploratory(ax: Axes, rules: RuleBase) -> Axes:
+    """Say at the right edge of a plot if its rules are exploratory."""
+    if rules.exploratory:
+        where: dict[str, Any] = {"xycoords": "axes fraction", "textcoords": "offset points"}
+        text = ax.annotate("exploratory rules", (1, 0.5), (4, 0), **where, **SMALL)
+        text.set(rotation=270, va="center", color="#8a3b00")
     return ax
 
 

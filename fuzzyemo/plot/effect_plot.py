@@ -9,7 +9,15 @@ from matplotlib.axis import Axis
 from matplotlib.colors import LinearSegmentedColormap
 
 from fuzzyemo.common.arrays import Floats
-from fuzzyemo.plot.axes import PLAIN, SMALL, axes_for, legend_below, legend_columns, shortened
+from fuzzyemo.plot.axes import (
+    PLAIN,
+    SMALL,
+    axes_for,
+    legend_below,
+    legend_columns,
+    mark_exploratory,
+    shortened,
+)
 from fuzzyemo.plot.colours import GREY, HIGH, LOW, PALETTE, class_colour, tint
 from fuzzyemo.plot.partial_dependence import PartialDependence, term_values
 from fuzzyemo.plot.value_axis import (
@@ -65,7 +73,7 @@ def effects(
     require_peaks(rules)
     ax = draw_effects(PartialDependence(rules, None if X is None else as_frame(X)), own, ax=ax)
     set_title(ax, own)
-    return ax
+    return mark_exploratory(ax, rules)
 
 
 def draw_effects(

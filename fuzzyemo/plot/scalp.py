@@ -13,7 +13,7 @@ from matplotlib.patheffects import withStroke
 from fuzzyemo.common.errors import FuzzyEmoError, note
 from fuzzyemo.common.names import find, listing, suggestion
 from fuzzyemo.common.scalp import REGIONS
-from fuzzyemo.plot.axes import PLAIN, axes_for, shortened
+from fuzzyemo.plot.axes import PLAIN, axes_for, mark_exploratory, shortened
 from fuzzyemo.plot.colours import HIGH, LOW, tint
 from fuzzyemo.plot.head import COLOUR_MAP, POINTS, draw_head, electrodes_of, patch, positions
 from fuzzyemo.plot.marks import BROADBAND, Mark, marks_of, summed
@@ -68,7 +68,8 @@ def scalp_map(
             "'F3.alpha.log_power' or 'frontal.alpha.relative_power'."
         )
     maps = _grouped(rules, marks)
-    return _draw_grid(rules, maps, _grid(_chosen(rules, maps, label, band)), _KEY, ax)
+    grid = _grid(_chosen(rules, maps, label, band))
+    return mark_exploratory(_draw_grid(rules, maps, grid, _KEY, ax), rules)
 
 
 def draw_one_map(rules: RuleBase, key: Key, *, ax: Axes) -> None:
@@ -193,7 +194,7 @@ def _draw_map(ax: Axes, title: str, marks: Sequence[Mark], limit: float) -> None
     draw_head(ax, np.where(high >= low, high, -low), limit)
     for weaker, colour in ((low * (high >= low), LOW), (high * (high < low), HIGH)):
         # The faint rims of two neighbouring patches are no overlap worth showing.
-        if weaker.max() > 0.3 * min((mark.rule.weight for mark in marks), default=0):
+        if weaker.max() > 0.75 * min((mark.rule.weight for mark in marks), default=0):
             (x, y), cover = POINTS.T, weaker / weaker.max()
             hatched = ax.tricontourf(x, y, cover, [0.4, 2], colors="none", hatches=["/////"])
             hatched.set(edgecolor=tint(colour, 0.8), linewidth=0)

@@ -10,7 +10,7 @@ from matplotlib.axes import Axes
 from fuzzyemo.common.arrays import Floats
 from fuzzyemo.common.errors import FuzzyEmoError, note
 from fuzzyemo.common.names import find, suggestion
-from fuzzyemo.plot.axes import PLAIN, SMALL, axes_for, legend_below, shortened
+from fuzzyemo.plot.axes import PLAIN, SMALL, axes_for, legend_below, mark_exploratory, shortened
 from fuzzyemo.plot.colours import GREY, PALETTE, class_colour, rule_colour, tint
 from fuzzyemo.rules import Rule, RuleBase
 from fuzzyemo.rules.firing import NOTICEABLE_FIRING
@@ -84,7 +84,7 @@ def timeline(
     lanes.finish()
     ax.set_title(_keys_text(frame), loc="left", fontsize="medium", pad=title_room, **PLAIN)
     legend_below(ax, handles, names, width=130, drop=3.2)
-    return ax
+    return mark_exploratory(ax, rules)
 
 
 class _Clock:

@@ -7,7 +7,7 @@ from matplotlib.axes import Axes
 from fuzzyemo.audit.explaining import explain_one
 from fuzzyemo.audit.finding import amounts
 from fuzzyemo.common.names import counted
-from fuzzyemo.plot.axes import PLAIN, SMALL, axes_for, shortened, wrapped
+from fuzzyemo.plot.axes import PLAIN, SMALL, axes_for, mark_exploratory, shortened, wrapped
 from fuzzyemo.plot.colours import GREY, class_colour, rule_colour, tint
 from fuzzyemo.rules import Explanation, FiredRule, RuleBase
 from fuzzyemo.rules.inputs import Table
@@ -70,7 +70,7 @@ def votes(rules: RulesLike, row: Table, *, ax: Axes | None = None) -> Axes:
     ax.set_ylim(depth - 0.3, -0.2)
     ax.tick_params(axis="y", length=0)
     ax.set_xlabel(shortened(rules.target or "value", 40) if rules.regression else "vote", **PLAIN)
-    return ax
+    return mark_exploratory(ax, rules)
 
 
 def _class_bars(rules: RuleBase, why: Explanation) -> list[_Bar]:
@@ -94,9 +94,14 @@ def _class_bars(rules: RuleBase, why: Explanation) -> list[_Bar]:
 def _number_bars(rules: RuleBase, why: Explanation) -> list[_Bar]:
     base, prediction = rules.base_weights[0], float(why.prediction)
     first, last = amounts(base, prediction)
+    steps = _steps(rules, base, list(why.fired), list(why.fired[:_MAX_RULES]))
+    total = base + sum(step.length for step in steps)
+    if rules.floor is not None and total < rules.floor:
+        rise = rules.floor - total
+        steps.append(_Bar("raised to the floor", total, rise, GREY, f"+{rounded(rise, 3)}"))
     return [
         _Bar("base value", base, 0, GREY, first),
-        *_steps(rules, base, list(why.fired), list(why.fired[:_MAX_RULES])),
+        *steps,
         _Bar("prediction", prediction, 0, "#222222", last, True),
     ]
 

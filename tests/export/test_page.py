@@ -86,7 +86,7 @@ def test_a_run_that_cannot_be_repeated_gets_its_reason_and_no_score(mined):
 
 def test_rules_are_worded_for_the_focus_beside_its_rates():
     page = report(staff_rules(), *staff())
-    assert "The rows are 25% Yes and 75% No." in words(page)
+    assert "Classes: 25% Yes and 75% No." in words(page)
     assert "not known whether they were fitted to it" in words(page)
     for each in (page, report(staff_rules())):
         table = words(each, '<table id="rule-table">', "</table>")

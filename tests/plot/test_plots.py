@@ -117,6 +117,23 @@ def test_many_rules_share_a_bar_that_still_leads_to_the_number(ax):
     assert ax.patches[-2].get_x() + ax.patches[-2].get_width() == ax.patches[-1].get_x() == 108
 
 
+def test_a_floor_is_the_last_step_to_the_number(ax):
+    rules = toy(({"a": "high"}, "falls", 5), classes=(), base_weights=[2], floor=0)
+    plot.votes(rules, {"a": 2}, ax=ax)
+    assert ticks(ax)[-2] == "raised to the floor"
+    assert (ax.patches[-2].get_x(), ax.patches[-2].get_width()) == (-3, 3)
+
+
+@pytest.mark.parametrize("exploratory", [True, False])
+def test_plots_of_exploratory_rules_say_so(ax, exploratory):
+    rules = replace(WINE, exploratory=exploratory)
+    plot.accuracy_by_size(rules, X, Y, ax=ax)
+    plot.votes(rules, X.iloc[0], ax=ax)
+    plot.effects(rules, "proline", ax=ax)
+    plot.timeline(rules, X.head(3).assign(start=[0, 1, 2]), ax=ax)
+    assert [each.get_text() for each in ax.texts].count("exploratory rules") == 4 * exploratory
+
+
 def test_more_likely_survives_a_long_premise(ax):
     name = "a very long name " * 20
     rules = base([Variable.from_peaks(name, [0, 1])], [({name: "high"}, "y", 1)], "xy")

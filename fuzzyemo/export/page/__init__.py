@@ -105,7 +105,7 @@ def report(
         base=rules,
         audit=audit,
         table_name=table_name,
-        data=summary.data_text(rules, sample),
+        data=summary.data_text(rules, sample, score),
         score=score,
         credits=credit_lines(rules),
         rows=rows,

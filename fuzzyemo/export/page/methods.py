@@ -77,7 +77,11 @@ def _features(rules: RuleBase) -> Iterator[str]:
             f"Recordings were band-passed at {said['low']}–{said['high']} Hz{cleaned} and cut into "
             f"windows of {said['window']} s, one every {said['step']} s."
         )
-        steps = [f"{name} features" for name in _table(recipe.get("sets"))]
+        steps = [
+            # A recipe lists the eye features also for a study without eye files.
+            "eye features where recorded" if name == "eye" else f"{name} features"
+            for name in _table(recipe.get("sets"))
+        ]
         steps += [
             key.replace("_", " ") for key in ("relative_power", "asymmetry") if recipe.get(key)
         ]

@@ -11,8 +11,8 @@ from fuzzyemo.evaluation.result import Evaluation
 from fuzzyemo.export.page.canvas import drawn
 from fuzzyemo.export.page.summary import Score
 from fuzzyemo.plot.number_scores import MAX_POINTS
-from fuzzyemo.plot.search import recorded_path
 from fuzzyemo.plot.sites import are_about_eeg
+from fuzzyemo.plot.size_plot import recorded_path
 from fuzzyemo.rules import RuleBase
 
 

@@ -55,15 +55,17 @@ def recorded_groups(rules: RuleBase, table: pd.DataFrame) -> Any:
     return None if None in found else as_groups(table, [known[str(name)] for name in found])
 
 
-def data_text(rules: RuleBase, sample: Sample | None) -> str:
+def data_text(rules: RuleBase, sample: Sample | None, score: Score) -> str:
     """The table's size, and the target's base rate."""
     if sample is None:
         return f"No table was given, so all comes from the rule file. {base_rate_text(rules)}"
-    size = counted(len(sample.frame), "row")
+    rows, columns = sample.frame.shape
+    size = counted(rows, "window" if "recipe" in sample.frame.attrs else "row")
     if sample.groups is not None:
-        size += f" in {counted(int(sample.groups.max()) + 1, 'group')}"
-    used = f"the rules use {len(rules.used_variables):,}"
-    size += f" and {counted(sample.frame.shape[1], 'column')}, of which {used}"
+        count, units = int(sample.groups.max()) + 1, score.result and score.result.held_out
+        known = units in ("people", "trials") and count > 1
+        size += f" from {count:,} {units}" if known else f" in {counted(count, 'group')}"
+    size += f", with {counted(columns, 'column')}; the rules use {len(rules.used_variables):,}"
     if sample.targets is not None:
         mean, spread = comparable([float(sample.targets.mean()), float(sample.targets.std())])
         return f"{size}. The target's mean is {mean}, with a standard deviation of {spread}."
@@ -73,7 +75,7 @@ def data_text(rules: RuleBase, sample: Sample | None) -> str:
     shares, focus = np.bincount(codes, minlength=len(labels)) / len(codes), focus_of(rules)
     order = sorted(range(len(labels)), key=lambda at: (labels[at] != focus, -shares[at]))
     parts = [f"{percent(shares[at])} {word(labels[at])}" for at in order]
-    return f"{size}. The rows are {joined(parts, 8)}."
+    return f"{size}. Classes: {joined(parts, 8)}."
 
 
 def honest_score(
@@ -110,8 +112,11 @@ def honest_score(
         basis = "It is not known whether they were fitted to it. If so, these scores flatter."
     if result.weighted:
         basis += " The scores use the rows' weights; the figures below count each row once."
-    basis += f" {chance_text(result)} Ranges are 95% intervals."
-    return Score(title, basis, result, cautions)
+    if result.within_chance:
+        cautions.insert(0, chance_text(result))
+    else:
+        basis += f" {chance_text(result)}"
+    return Score(title, f"{basis} Ranges are 95% intervals.", result, cautions)
 
 
 def folds_text(result: Result) -> str:

@@ -9,7 +9,7 @@ from matplotlib.ticker import MaxNLocator
 from fuzzyemo.audit.sample import Sample, optional_sample
 from fuzzyemo.common.arrays import Floats
 from fuzzyemo.common.errors import FuzzyEmoError
-from fuzzyemo.plot.axes import axes_for
+from fuzzyemo.plot.axes import axes_for, mark_exploratory
 from fuzzyemo.plot.colours import GREY, PALETTE
 from fuzzyemo.rules import RuleBase
 from fuzzyemo.rules.inputs import Table
@@ -58,7 +58,7 @@ def accuracy_by_size(
     low, high = ax.get_ylim()
     ax.set_ylim(low, min(high, max(1, scores.max()) + 0.03 * (high - low)))
     ax.axvline(len(rules.rules), linestyle=":", color=GREY)
-    return ax
+    return mark_exploratory(ax, rules)
 
 
 def recorded_path(rules: RuleBase) -> tuple[Floats, Floats] | None:
