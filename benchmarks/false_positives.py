@@ -13,6 +13,7 @@ from functools import cache, partial
 
 import numpy as np
 import pandas as pd
+from sklearn.naive_bayes import GaussianNB
 
 from benchmarks.common import markdown_table, publish
 from fuzzyemo import FuzzyEmoError, FuzzyRuleClassifier, RuleBase, datasets, evaluate
@@ -107,18 +108,19 @@ def recordings():
 
 
 @cache
-def measured(preset="default", sets=("band-power", "eye"), scale="none"):
+def measured(preset="default", sets=("band-power", "eye"), scale="none", one_person=False):
     recipe = {"scale": scale, "channels": ["F3", "F4", "T7", "T8"], "window": 8, "step": 8}
     recipe |= {"sets": list(sets)} if sets else {}
+    trials = [replace(each, subject="one") if one_person else each for each in recordings()[1]]
     with warnings.catch_warnings(action="ignore"):
-        return study_features(recordings()[1], recipe, preset=preset)
+        return study_features(trials, recipe, preset=preset)
 
 
 def windows(random, recipe=True, **settings):
     """A coin decides which of each person's two trials has which label."""
     table = measured(**settings).copy()
-    flips = random.integers(2, size=PEOPLE)[pd.factorize(table["subject"])[0]]
-    table["label"] = np.where(pd.factorize(table["trial"])[0] % 2 == flips, "a", "b")
+    pair, place = np.divmod(pd.factorize(table["trial"])[0], 2)
+    table["label"] = np.where(place == random.integers(2, size=PEOPLE)[pair], "a", "b")
     table.attrs = table.attrs if recipe else {}
     return table.rename(columns={"label": "y"})
 
@@ -148,7 +150,7 @@ ROADS = {
         lambda r: independent(r).assign(y=r.normal(size=120)), regression=True
     ),
     "independent rows, the paper's preset and the forest": road(
-        independent, models=("paper", "forest")
+        independent, models=("paper", "forest"), scoring={"n_folds": 2}
     ),
     "independent rows, `--explore`": road(independent, models=("explore", None)),
     "a column named SubjectID": road(people),
@@ -160,7 +162,7 @@ ROADS = {
     "blocks within people, in any order": road(partial(blocks_within_people, shuffle=True)),
     "blocks within people, 19 permutations": road(
         blocks_within_people,
-        models=(None, "references"),
+        models=(None, lambda _: GaussianNB()),
         scoring={"permutations": 19, "n_folds": 2},
     ),
     "two groups with one label each": road(two_sites, groups="site"),
@@ -189,6 +191,8 @@ ROADS = {
     "windows: cross-person, trials held out": of_windows("trial", **_CROSS),
     "windows: the same without its recipe": of_windows("trial", recipe=False, **_CROSS),
     "windows: min-max, trials held out": of_windows("trial", scale="min-max"),
+    "windows: one person, unscaled": of_windows(one_person=True),
+    "windows: one person, cross-person": of_windows(one_person=True, **_CROSS),
     "windows: cross-person, `--shuffled`": of_windows(scoring={"shuffled": True}, **_CROSS),
     "windows: unscaled, `--shuffled`": of_windows(scoring={"shuffled": True}),
     "windows: the eye gate": of_windows(scoring={"gate": EyeGate()}),

@@ -28,8 +28,8 @@ from fuzzyemo.datasets.screening import (
     person_groups,
     says_no_groups,
     target_codes,
+    ungrouped,
     unwanted_columns,
-    with_people_as_measurements,
     without_people,
 )
 from fuzzyemo.datasets.training import SELECTION
@@ -241,8 +241,8 @@ def _split(
 ) -> Dataset:
     """Choose the rows, target, groups, weights and times. `X` still holds all columns."""
     names = as_names(groups)
-    ungrouped = len(names) == 1 and says_no_groups(names[0]) and not find(names[0], frame.columns)
-    grouping = [] if ungrouped else columns_named(frame, groups, "groups")
+    refused = len(names) == 1 and says_no_groups(names[0]) and not find(names[0], frame.columns)
+    grouping = [] if refused else columns_named(frame, groups, "groups")
     if target in grouping:
         raise FuzzyEmoError(f"{target!r} is the target, so it cannot be `groups` too.")
     # Wholly empty rows are dropped, so that their missing group or weight is no error.
@@ -254,8 +254,8 @@ def _split(
     elif target is not None and (known := table[target].notna()).any():
         y = _plain_labels(table[target][known], had_gaps=frame[target].hasnans)
         y = y if known.all() else y.astype(object).reindex(table.index)
-    if ungrouped:
-        table, chosen = with_people_as_measurements(table), None
+    if refused:
+        table, chosen = ungrouped(table), None
     elif grouping := window_groups(table, grouping, target):
         chosen = _groups(table, grouping)
     else:
@@ -285,7 +285,7 @@ def _offered(
     if dates := [name for name in insisted if X[name].dtype.kind == "M"]:
         X = X.assign(**{name: _dates_as_text(X[name]) for name in dates})
     if insisted:
-        X.attrs = {**X.attrs, MEASUREMENTS: [*X.attrs.get(MEASUREMENTS, ()), *insisted]}
+        X.attrs = {**X.attrs, MEASUREMENTS: insisted}
     return X
 
 

@@ -29,7 +29,7 @@ from fuzzyemo.io.window_table import KEY_COLUMNS
 MEASUREMENTS = "measurements"
 # In `DataFrame.attrs`: a warning on dependent rows, which may rest on columns no longer there.
 DEPENDENCE = "dependence"
-# As `groups`: the rows are independent, whatever the names of the columns.
+# As `groups`, or as `attrs["groups"]`: the rows are independent, whatever the names of the columns.
 NO_GROUPS = "none"
 
 _FEATURE_NAME = re.compile(r".+\.(delta|theta|alpha|beta|gamma)\..+")
@@ -62,7 +62,7 @@ def screened(
     if not frame.columns.is_unique or not len(frame):
         return frame, None if says_no_groups(groups) else groups
     if says_no_groups(groups):
-        frame = with_people_as_measurements(frame)
+        frame = ungrouped(frame)
     whole, groups = frame, with_window_groups(frame, y, groups)
     if not _came_from_an_array(frame):
         kept = {*needed, *frame.attrs.get(MEASUREMENTS, ())}
@@ -112,11 +112,10 @@ def person_groups(frame: pd.DataFrame, skipped: Collection[Any]) -> "pd.Series[A
     return people
 
 
-def with_people_as_measurements(frame: pd.DataFrame) -> pd.DataFrame:
+def ungrouped(frame: pd.DataFrame) -> pd.DataFrame:
     """The table, marked so that no later step takes one of its columns for the groups."""
     marked = frame.copy(deep=False)
-    while (people := person_column(marked, marked.attrs.get(MEASUREMENTS, ()))) is not None:
-        marked.attrs[MEASUREMENTS] = [*marked.attrs.get(MEASUREMENTS, ()), people.name]
+    marked.attrs["groups"] = NO_GROUPS
     return marked
 
 
@@ -174,7 +173,7 @@ def _came_from_an_array(frame: pd.DataFrame) -> bool:
 
 def with_window_groups(frame: pd.DataFrame, y: Any, groups: Any) -> Any:
     """The given groups, or a window table's or a column of people, as `for_mining` chooses."""
-    if says_no_groups(groups):
+    if says_no_groups(frame.attrs.get("groups") if groups is None else groups):
         return None
     given = names_of(groups)
     if groups is not None and not given:

@@ -58,6 +58,8 @@ def independent_units(data: CheckedTable) -> Units:
     whole = (one_label | (_distinct(people, parts) == 1))[people]
     if whole.all():
         name = "groups" if data.trials is None else "people"
+    elif name == "rows" and np.bincount(people)[people[whole]].max(initial=0) > 1:
+        name = "blocks"
     return _numbered(np.where(whole, -1 - people, parts), np.where(whole, -1, people), name)
 
 

@@ -12,11 +12,13 @@ _NEGATIVE = {"0", "-1", "false", "no", "n", "none", "negative", "neg", "absent",
 _NEGATIVE |= {"control", "healthy", "normal", "benign", "neutral", "rest", "baseline"}
 
 
-def focus_position(data: CheckedTable, focus: Label | None, *, by_name: bool = False) -> int | None:
+def focus_position(
+    data: CheckedTable, focus: Label | None, share: float | None = None
+) -> int | None:
     """The position of the class `focus`. Without one, a choice among two classes, else None.
 
-    A class with under a third of the rows comes first, as in mining, unless `by_name`. Next is one
-    whose name says so, such as yes or 1, and then the rarer.
+    A class with under a third of the rows comes first, as in mining. Next is one whose name says
+    so, such as yes or 1, and then the rarer. `share` is the second class's, by default in `data`.
     """
     classes = [plain_label(label) for label in data.classes]
     if focus is not None:
@@ -28,10 +30,11 @@ def focus_position(data: CheckedTable, focus: Label | None, *, by_name: bool = F
         return position
     if len(classes) != 2:
         return None
-    share = np.average(data.target, weights=data.row_weights)
+    if share is None:
+        share = float(np.average(data.target, weights=data.row_weights))
     names = [fold(value_text(label)) for label in classes]
     # Of the numbers 1 and 2, neither says which is the event.
     signs = [(name in _POSITIVE) - (name in _NEGATIVE) for name in names if "2" not in names]
-    if len(set(signs)) == 2 and (by_name or 1 / 3 <= share <= 2 / 3):
+    if len(set(signs)) == 2 and 1 / 3 <= share <= 2 / 3:
         return int(np.argmax(signs))
     return int(share <= 0.5)

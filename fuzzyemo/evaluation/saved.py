@@ -17,7 +17,7 @@ from fuzzyemo.evaluation.runs import with_p_value
 from fuzzyemo.evaluation.summary import HeldOut, summarise
 from fuzzyemo.rules.inputs import match_values
 from fuzzyemo.rules.rule import Label
-from fuzzyemo.rules.rule_base import RuleBase, focus_of
+from fuzzyemo.rules.rule_base import RuleBase, class_shares, focus_of
 
 
 def score_rules(
@@ -44,7 +44,8 @@ def score_rules(
     said = Predictions(predicted, probabilities, rules.covered(data.X), size, 0, rules.exploratory)
     # The choice must not flip with the new table's class shares.
     own = replace(data, classes=data.classes[: len(rules.classes)])
-    position = focus_position(own, focus_of(rules) if focus is None else focus, by_name=True)
+    share = class_shares(rules).get(rules.classes[-1], 0.5) if rules.classes else None
+    position = focus_position(own, focus_of(rules) if focus is None else focus, share)
     rows = np.arange(len(predicted))
     scores = summarise(data, [Fold(rows, rows)], [said], position)
     no_folds: dict[str, Any] = {name: [] for name in vars(scores) if name.startswith("fold_")}

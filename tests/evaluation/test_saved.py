@@ -90,6 +90,12 @@ def test_cross_validation_gives_the_same_scores_for_a_sensible_class():
         evaluate(RULES, X, TABLE["state"], focus="maybe")
 
 
+def test_the_class_of_interest_does_not_follow_the_new_tables_shares():
+    rules = replace(RULES, focus=None).measured(X, TABLE["state"])
+    mostly_ill = TABLE[TABLE["glucose"] > 125]
+    assert evaluate(rules, mostly_ill, mostly_ill["state"]).focus == "ill"
+
+
 def test_copies_within_groups_do_not_narrow_the_intervals():
     once = evaluate(RULES, X, TABLE["state"])
     wilson = binomtest(once.confusion[0][0], sum(once.confusion[0])).proportion_ci(method="wilson")
