@@ -15,9 +15,10 @@ from fuzzyemo.evaluation.folds import Fold
 from fuzzyemo.evaluation.result import Scores
 from fuzzyemo.evaluation.runs import with_p_value
 from fuzzyemo.evaluation.summary import HeldOut, summarise
+from fuzzyemo.rules.figures import class_shares
 from fuzzyemo.rules.inputs import match_values
 from fuzzyemo.rules.rule import Label
-from fuzzyemo.rules.rule_base import RuleBase, class_shares, focus_of
+from fuzzyemo.rules.rule_base import RuleBase, focus_of
 
 
 def score_rules(
