@@ -4,6 +4,7 @@ Whether `risk is high` speaks of a number or of a category only the table can te
 provisional rule base keeps its text under `provenance["typed"]`, and cannot predict.
 """
 
+import re
 import warnings
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
@@ -63,7 +64,11 @@ def on_table(
         # The notes on the text itself were given when it was loaded.
         warnings.simplefilter("ignore", FuzzyEmoWarning)
         page = _as_edited(rules)
-    placed, changed, _ = _build(page, with_text_names(as_frame(X)), labels, renamed)
+    try:
+        placed, changed, _ = _build(page, with_text_names(as_frame(X)), labels, renamed)
+    except FuzzyEmoError as error:
+        # The caller puts the table's name in front, where a bare line number would mislead.
+        raise FuzzyEmoError(re.sub(r"^line \d+", r"\g<0> of the rules", str(error))) from None
     if unused := [old for old in rename or {} if loose(value_text(old)) not in asked]:
         raise FuzzyEmoError(
             f"rename: the rules have nothing named {listing(unused)}. Put the rules' name first."
@@ -163,8 +168,7 @@ def _no_column(name: str, typed: str, columns: list[str], line: int) -> FuzzyEmo
     hint = f"Did you mean {close!r}?" if close else f"It has {listing(columns, 20)}."
     mend = argument("rename", {typed: close or "COLUMN"})
     return FuzzyEmoError(
-        f"line {line} of the rules: the table has no column {name!r}. {hint} Correct the line, "
-        f"or add {mend}."
+        f"line {line}: the table has no column {name!r}. {hint} Correct the line, or add {mend}."
     )
 
 

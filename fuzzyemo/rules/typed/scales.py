@@ -360,12 +360,20 @@ def _placed(variable: Variable, borders: Mapping[int, float], values: Floats) ->
     """The variable with peaks that lie at even shares of the rows, and have `borders` midway."""
     count = len(variable.value_terms)
     reached = [float(np.mean(values < border)) for border in borders.values()]
-    levels = np.interp(np.arange(count) + 0.5, [0, *borders, count], [0, *reached, 1])
+    edges = np.interp(np.arange(count + 1), [0, *borders, count], [0, *reached, 1])
+    levels, quarter = (edges[:-1] + edges[1:]) / 2, np.diff(edges) / 4
     start = np.quantile(values, levels)
+    for at, border in borders.items():
+        # Among whole numbers, a threshold between two of them is printed only for a sharp step.
+        if border % 1 and not (values % 1).any():
+            start[at - 1 : at + 1] = np.floor(border), np.ceil(border)
     midway = np.array([np.isin(np.arange(count), (at - 1, at)) / 2 for at in borders])
     wanted = np.array(list(borders.values()))
-    peaks = start + np.linalg.lstsq(midway, wanted - midway @ start)[0]
-    if not (np.diff(peaks) > 1e-3 * np.ptp(peaks)).all():
+    # A peak may move as far as its term's rows are spread, so one on a heap of ties stays.
+    spread = np.quantile(values, levels + quarter) - np.quantile(values, levels - quarter)
+    slack = spread + 1e-4 * (np.ptp(values) or 1)
+    peaks = start + slack * np.linalg.lstsq(midway * slack, wanted - midway @ start)[0]
+    if not (np.diff(peaks) > 1e-5 * np.ptp(peaks)).all():
         # Crowded thresholds cannot all lie midway, so each peak goes between its own two.
         step = float(np.ptp(values) or 1) / count
         places, ends = [0, *borders, count], [wanted[0] - step, *wanted, wanted[-1] + step]
