@@ -204,6 +204,9 @@ def _hedged_anew(old: Rule, new: Rule) -> bool:
 
 
 def _base_weight_changes(a: RuleBase, b: RuleBase, names: Names) -> Iterator[BaseWeightChange]:
+    if "typed" in a.provenance or "typed" in b.provenance:
+        # Typed rules have only placeholders.
+        return
     if a.regression and b.regression and a.base_weights != b.base_weights:
         yield BaseWeightChange(None, a.base_weights[0], b.base_weights[0])
     positions = {value_text(label): at for at, label in enumerate(b.classes)}
@@ -239,7 +242,7 @@ def _term_changes(variables: list[tuple[Variable, Variable]], names: Names) -> I
         respelt = tuple(map(names.terms[old.name].get, old.term_names))
         if (respelt, _nature(old)) != (new.term_names, _nature(new)):
             yield f"Terms of {word(new.name)}: {_terms_text(old)} → {_terms_text(new)}"
-        elif old.shares != new.shares:
+        elif old.shares != new.shares and (old.peaks or old.categorical):
             reshared.append(word(new.name))
         if old.missing_codes != new.missing_codes:
             codes = (", ".join(map(number, each.missing_codes)) or "none" for each in (old, new))
@@ -289,7 +292,8 @@ def _indented(lines: Iterable[str]) -> list[str]:
 def _reweighted_text(old: Rule, new: Rule) -> str:
     was = "" if old.id == new.id else f", was rule {old.id}"
     size = "by" if new._target else "weight"
-    return f"{new.id}  {sentence(new)}   ({size} {_arrow(old.weight, new.weight)}{was})"
+    before, after = (None if rule._unweighted else rule.weight for rule in (old, new))
+    return f"{new.id}  {sentence(new)}   ({size} {_arrow(before, after, 'unknown')}{was})"
 
 
 def _base_weight_text(change: BaseWeightChange) -> str:

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from fuzzyemo.audit.finding import Finding, joined
 from fuzzyemo.audit.statistics import RuleStatistics
 from fuzzyemo.rules import Rule, RuleBase
+from fuzzyemo.rules.rule import Label
 from fuzzyemo.rules.text import conclusion_text, number, word
 
 Premise = dict[str, frozenset[str]]
@@ -19,7 +20,7 @@ def structure_findings(rules: RuleBase, statistics: Sequence[RuleStatistics] = (
     return [
         *_overlaps(rules, rates, weighed),
         *_always_true(rules),
-        *(_silent_classes(rules) if weighed and rules.rules and not rules.regression else ()),
+        *(_silent_classes(rules) if weighed and not rules.regression else ()),
         *_unused_variables(rules),
     ]
 
@@ -124,22 +125,30 @@ def _always_true(rules: RuleBase) -> Iterator[Finding]:
                 yield Finding("always_true", text, (rule.id,))
 
 
-def _silent_classes(rules: RuleBase) -> Iterator[Finding]:
+def unreachable_classes(rules: RuleBase) -> dict[Label, float]:
+    """The classes that no row can get, each with its largest possible vote."""
     highest = max(rules.base_weights)
-    default = rules.base_weights.index(highest)
-    for at, (label, base) in enumerate(zip(rules.classes, rules.base_weights, strict=True)):
-        own = [rule for rule in rules.rules if rule.then == label]
-        most = base + sum(rule.weight for rule in own)
-        # The base weights describe the ordinary row, so its class needs no rule.
-        if not own and at != default:
-            text = f"There is no rule for {word(label)}. It can never be predicted."
-            yield Finding("class_without_rule", text)
-        elif most < highest:
+    # The base weights describe the ordinary row, so its class needs no rule.
+    ordinary = rules.classes[rules.base_weights.index(highest)]
+    most = dict(zip(rules.classes, rules.base_weights, strict=True))
+    for rule in rules.rules:
+        most[rule.then] += rule.weight
+    named = {ordinary, *(rule.then for rule in rules.rules)}
+    return {label: vote for label, vote in most.items() if vote < highest or label not in named}
+
+
+def _silent_classes(rules: RuleBase) -> Iterator[Finding]:
+    for label, most in unreachable_classes(rules).items():
+        if own := [rule for rule in rules.rules if rule.then == label]:
             text = (
                 f"The class {word(label)} can never be predicted: its vote is at most {most:g}, "
-                f"below the base weight {number(highest)} of {word(rules.classes[default])}."
+                f"below another's base weight of {number(max(rules.base_weights))}. Use its "
+                "probability, or weigh the classes equally when mining."
             )
             yield Finding("class_cannot_win", text, _ids(own))
+        else:
+            text = f"There is no rule for {word(label)}. It can never be predicted."
+            yield Finding("class_without_rule", text)
 
 
 def _unused_variables(rules: RuleBase) -> Iterator[Finding]:

@@ -7,6 +7,7 @@ import numpy as np
 from fuzzyemo.audit.finding import Finding, joined, percent
 from fuzzyemo.audit.rule_checks import HANDFUL
 from fuzzyemo.audit.sample import Sample
+from fuzzyemo.audit.structure import unreachable_classes
 from fuzzyemo.common.names import counted, find
 from fuzzyemo.datasets.groups import window_keys
 from fuzzyemo.datasets.identifiers import not_measurements
@@ -61,8 +62,9 @@ def _missed_classes(sample: Sample) -> Iterator[Finding]:
         return
     sizes = np.bincount(sample.truth[sample.truth >= 0])
     missed = np.setdiff1d(np.flatnonzero(sizes >= HANDFUL), sample.predicted)
-    if len(missed):
-        names = joined([word(sample.rules.classes[at]) for at in missed])
+    # A class that cannot win on any table has a finding of its own.
+    labels = (sample.rules.classes[at] for at in missed)
+    if names := joined([word(c) for c in labels if c not in unreachable_classes(sample.rules)]):
         yield Finding(
             "never_predicted", f"The table has rows of {names}, but none is predicted so."
         )
