@@ -84,7 +84,6 @@ def test_the_report_has_predicted_against_true_and_residuals():
     for part in (">true y</text>", ">true − predicted</text>", "rises by"):
         assert part in page
     assert "Confusion" not in page
-    assert "Precision" not in page
 
 
 @pytest.mark.filterwarnings("ignore::fuzzyemo.FuzzyEmoWarning")

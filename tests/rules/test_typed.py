@@ -267,7 +267,8 @@ def test_a_line_that_cannot_be_read_gets_its_number_the_word_and_an_example(line
     with pytest.raises(FuzzyEmoError) as caught:
         placed(f"# Guideline\nIF smoker is yes THEN diabetic\n{line}\nIF age < 35 THEN healthy")
     assert re.fullmatch(
-        rf"line 3( of the rules)?: cannot read {re.escape(repr(word))}: .*Example: IF .*", str(caught.value)
+        rf"line 3( of the rules)?: cannot read {re.escape(repr(word))}: .*Example: IF .*",
+        str(caught.value),
     )
 
 
@@ -276,7 +277,10 @@ def test_a_line_that_cannot_be_read_gets_its_number_the_word_and_an_example(line
     [
         ("IF glucose is huge THEN diabetic", "very low, low, fairly low, medium, fairly high"),
         ("IF glucos is high THEN diabetic", "no column 'glucos'. Did you mean 'glucose'"),
-        ("IF age > 50 THEN diabetic\nIF age < 40 THEN fit", "line 2 of the rules: no row has the class 'fit'"),
+        (
+            "IF age > 50 THEN diabetic\nIF age < 40 THEN fit",
+            "line 2 of the rules: no row has the class 'fit'",
+        ),
         ("IF age > 50 AND age < 40 THEN diabetic", "can never be true"),
         ("IF age > 50 THEN diabetic\nIF age > 9 THEN BMI rises", "line 2: .* cannot stand beside"),
         ("IF age > 5 THEN BMI rises\nIF age > 9 THEN cost rises", "a file of its own"),
