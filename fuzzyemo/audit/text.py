@@ -125,7 +125,9 @@ def _rate_text(audit: Audit, statistics: RuleStatistics) -> str:
         overall, centre, *bounds = amounts(audit.mean or 0, statistics.mean, *ends)
         centre = f"mean {centre}"
     elif statistics.precision is not None:
-        shares = [statistics.base_rate or 0, statistics.precision, *ends]
+        # An audit that an earlier release pickled has the lift only.
+        base_rate = statistics.base_rate or statistics.precision / (statistics.lift or 1)
+        shares = [base_rate, statistics.precision, *ends]
         if named_class(rule) != rule.then:
             shares = [1 - share for share in (*shares[:2], *reversed(ends))]
         overall, centre, *bounds = map(percent, shares)
