@@ -102,6 +102,11 @@ def test_the_page_of_release_0_2():
     assert (rules.target, rules.probability_scale) == ("risk", 2)
 
 
+def test_the_heading_gives_the_class_of_interest():
+    rules = replace(wine_rules().measured(*wine_table()), focus="barbera")
+    assert parse_typed(str(rules)).focus == "barbera"
+
+
 def test_further_columns_are_not_taken_for_the_weight():
     rules = examples.staff_rules()
     extra = [

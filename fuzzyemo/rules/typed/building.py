@@ -126,7 +126,7 @@ def _build(
         rules,
         found.classes,
         base_weights or _placeholder_base_weights(found.classes, rules),
-        focus=found.focus,
+        focus=next((c for c in found.classes if value_text(c) == page.footer.focus), found.focus),
         provenance={"placeholders": placeholders} if placeholders else {},
         **settings,
     )

@@ -19,6 +19,7 @@ class Footer:
     """`base_weights` are by class, or under None for a number. `settings` are for `RuleBase`."""
 
     base_weights: dict[str | None, float] | None = None
+    focus: str | None = None
     variables: dict[str, Variable] = field(default_factory=dict)
     settings: dict[str, Any] = field(default_factory=dict)
 
@@ -58,6 +59,8 @@ def read_footer(lines: Sequence[str]) -> Footer:
         elif entry.startswith(" ") and (variable := _variable(text)):
             footer.variables[variable.name] = variable
     prose = " ".join(" ".join(lines).split())
+    if focus := re.search(r"Of all [\d,]+ rows, \S+% are (.+?)\.(?: |$)", prose):
+        footer.focus = unquoted(focus[1])
     if scale := re.search(rf"softmax\(({NUMBER}) × ", prose):
         footer.settings["probability_scale"] = _value(scale[1])
     if floor := re.search(rf"is never below ({NUMBER})", prose):
