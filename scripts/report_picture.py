@@ -23,7 +23,7 @@ def remake_report_picture(path=ROOT / "docs" / "images" / "report.png"):
     """Mine the Wisconsin breast cancer table that scikit-learn ships, and photograph the report."""
     X, codes = load_breast_cancer(return_X_y=True, as_frame=True)
     y = codes.map({0: "malignant", 1: "benign"}).rename("diagnosis")
-    model = FuzzyRuleClassifier(max_rules=5).fit(X, y)
+    model = FuzzyRuleClassifier(max_rules=5, max_conditions=2, focus="malignant").fit(X, y)
     with chromium(next(filter(None, map(shutil.which, PROGRAMS)))) as browser:
         page = browser.new_page(viewport={"width": 1100, "height": 600}, device_scale_factor=1.5)
         page.set_content(report(model, X, y, table_name="Wisconsin breast cancer (UCI)"))

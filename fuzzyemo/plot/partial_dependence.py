@@ -25,7 +25,8 @@ class PartialDependence:
 
     Attributes:
         outputs: For each curve, the position of its class. Two classes have one curve, the log
-            odds of the class of interest; more have one each, the class's vote; a number has one.
+            odds of the class of interest, or else of the class with more rules. More classes have
+            one each, the class's vote. A number has one.
         signs: What a weight of 1 adds to each curve, of shape (rules, curves).
         values: Each used variable's encoded column; empty without a table.
     """
@@ -45,7 +46,8 @@ class PartialDependence:
             self.signs[:, 0] = [np.sign(rule.effect) for rule in rules.rules]
         elif len(rules.classes) == 2:
             focus = focus_of(rules)
-            self.outputs = [1 if focus is None else rules.classes.index(focus)]
+            commoner = int(own.sum() >= len(own) / 2)
+            self.outputs = [commoner if focus is None else rules.classes.index(focus)]
             self.signs = rules.probability_scale * (2 * self.signs[:, self.outputs] - 1)
 
     def gains(self, *names: str) -> Floats:

@@ -31,7 +31,7 @@ def test_the_score_is_that_of_evaluate_with_the_options_of_mining(cli, tmp_path)
     options = "--groups", "ward", "--ignore", "leak", "--max-rules", 2
     cli("mine", table, *options, "-o", rules)
     accuracy = json.loads(cli("evaluate", table, *options, "--json").out)["accuracy"]
-    assert cli("report", rules, table, *options[:4], "-o", page).status == 0
+    assert cli("report", rules, table, "-o", page).status == 0
     for part in (f">{accuracy:.1%}<", "120 rows in 12 groups", "5 folds that hold out whole"):
         assert part in page.read_text(encoding="utf-8")
     cli("report", rules, table, "--no-cross-validate", "-o", page)

@@ -50,7 +50,7 @@ def mined():
 
 def test_the_training_table_is_cross_validated_with_the_stored_settings(mined):
     X, y, groups = people(0)
-    page = report(mined, X, y, groups=groups, table_name="mood.csv")
+    page = report(mined, X, y, table=X.assign(site=groups), table_name="mood.csv")
     expected = evaluate(mined, X, y, groups=groups)
     head, methods = words(page, "<header>", "</header>"), words(page, '<section id="methods">')
     assert head.startswith("mood.csv")
@@ -182,3 +182,23 @@ def test_the_same_page_whatever_matplotlibs_settings():
 def test_the_citation_is_the_projects():
     citation = (Path(__file__).parents[2] / "CITATION.cff").read_text(encoding="utf-8")
     assert PAPER_TITLE in " ".join(citation.split())
+
+
+def test_methods_tell_of_features_tuning_and_edits():
+    recipe = {"window": 2.0, "step": 1.0, "low": 1.0, "high": 40.0, "sets": {"band-power": {}}}
+    steps = [
+        {"parent_data": {"rows": 1200, "columns": 9}, "rows": 50, "labelled": 20, "level": "terms"},
+        {"edits": ["Rule 2 switched off"]},
+    ]
+    settings = {"preset": "paper", "monotonic": {"a": "increasing"}}
+    provenance = {"recipe": recipe, "lineage": steps, "settings": settings, "version": "0.1.0"}
+    methods = words(report(replace(RISING, provenance=provenance)), '<section id="methods">')
+    for part in (
+        "at 1–40 Hz and cut into windows of 2 s, one every 1 s",
+        "described by band-power features.",
+        "fuzzyemo 0.1.0 from 1,200 rows of 9 columns, using monotonic effects (a: increasing)",
+        "chosen by mRMR",
+        "tuned on 50 rows, 20 of them labelled",
+        "edited by hand (Rule 2 switched off)",
+    ):
+        assert part in methods

@@ -10,6 +10,7 @@ from fuzzyemo.audit.finding import joined
 from fuzzyemo.audit.matching import lineage
 from fuzzyemo.common.names import counted, printable
 from fuzzyemo.common.version import __version__
+from fuzzyemo.evaluation.result import Evaluation
 from fuzzyemo.export.page.summary import Score, folds_text
 from fuzzyemo.rules import RuleBase
 from fuzzyemo.rules.text import number, scale_text, word
@@ -19,9 +20,10 @@ PAPER_TITLE = (
     "With Gated Eye Track Data Approach"
 )
 _PRESETS = {
-    "default": "Terms were cut by entropy. Rules were induced by a beam search over combinations "
-    "of terms, weighted by a penalised fit, and pruned by a genetic algorithm after Sedehi et al. "
-    "(2024).",
+    "default": "Columns were screened, and cut into terms by entropy. Rules were found by a beam "
+    "search over combinations of terms, which on small tables also uses synthetic rows labelled by "
+    "a smoother model. Weights and peaks were fitted with a penalty, and a genetic algorithm "
+    "pruned the rules, after Sedehi et al. (2024).",
     "paper": "Mining followed Sedehi et al. (2024): columns were chosen by mRMR and terms cut by "
     "entropy, and a lookup table of rules was pruned by a genetic algorithm.",
 }
@@ -113,6 +115,8 @@ def _origin(rules: RuleBase) -> Iterator[str]:
         yield _PRESETS.get(str(settings.get("preset", "default")), "")
         if data.get("groups"):
             yield f"Evidence was counted by group ({_plain(data['groups'])})."
+        if "weights" in data:
+            yield "The rows were weighted."
     else:
         yield f"A given set of fuzzy rules was examined with fuzzyemo {__version__}."
     for step in steps:
@@ -163,3 +167,7 @@ def _scoring(score: Score) -> Iterator[str]:
         for tile in score.tiles
     ]
     yield f"The scores, with 95% intervals, were {joined(figures)}."
+    if isinstance(result, Evaluation) and result.sensitivity is not None:
+        yield f"The positive class was {word(result.focus)}."
+    if result.within_chance:
+        yield "Chance could have given such scores."

@@ -120,8 +120,9 @@ def honest_score(
 
 
 def folds_text(result: Result) -> str:
-    whole = "" if result.groups is None else f" that hold out whole {result.held_out or 'groups'}"
-    return f"{result.folds} folds{whole}"
+    if result.groups is None:
+        return f"{result.folds} folds of shuffled rows"
+    return f"{result.folds} folds that hold out whole {result.held_out or 'groups'}"
 
 
 def tiles(result: Result) -> list[Tile]:
