@@ -13,6 +13,7 @@ from fuzzyemo.export.wording import credit_lines
 from fuzzyemo.plot.colours import class_colour, rule_colour, tint
 from fuzzyemo.rules import Explanation, Rule, RuleBase, Variable
 from fuzzyemo.rules.explanation import total_text
+from fuzzyemo.rules.figures import is_placeholder
 from fuzzyemo.rules.inputs import Table
 from fuzzyemo.rules.rule import Label, Vocabulary, value_text
 from fuzzyemo.rules.rule_base import RulesLike, as_rule_base, output_of, require_classes
@@ -206,7 +207,8 @@ class _Drawing:
         fired, idle = self.fired.get(rule.id), self._is_idle(rule)
         colour, ink = (_FADED, _PALE_INK) if idle else (rule_colour(self.base, rule), _INK)
         then = f"THEN <B>{wrapped(conclusion_text(rule), _RULE_WIDTH)}</B>"
-        then += "" if self.base.regression else f"&nbsp;(weight {number(rule.weight)})"
+        if not self.base.regression and not rule._unweighted:
+            then += f"&nbsp;(weight {number(rule.weight)})"
         if fired is None:
             truths, figures = [""] * len(rule.conditions), figures_text(rule)
         else:
@@ -246,9 +248,13 @@ class _Drawing:
             weight="10",
         )
 
+    def _base_lines(self, name: str, at: int) -> list[str]:
+        unknown = is_placeholder(self.base, "base_weights")
+        return [] if unknown else [f"{name} {number(self.base.base_weights[at])}"]
+
     def _class_box(self, at: int) -> Box:
         label, colour = self.base.classes[at], class_colour(at)
-        lines = [f"base weight {number(self.base.base_weights[at])}"]
+        lines = self._base_lines("base weight", at)
         wins = self.explanation is not None and self.explanation.prediction == label
         if self.explanation is not None:
             vote = f"vote {self.explanation.votes[label]:.3f}"
@@ -257,7 +263,7 @@ class _Drawing:
         return Box(_output_cells(label, fill, lines), colour, 3 if wins else 1)
 
     def _target_box(self, at: int) -> Box:
-        lines = [f"base value {number(self.base.base_weights[at])}"]
+        lines = self._base_lines("base value", at)
         if self.base.floor is not None:
             lines.append(f"never below {number(self.base.floor)}")
         if self.explanation is not None:

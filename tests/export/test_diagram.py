@@ -65,6 +65,7 @@ def test_typed_rules_without_peaks_are_drawn(tmp_path):
     nodes = drawn_nodes(graph(typed))
     assert "IF bmi is high AND age is" in nodes["rule1"]
     assert nodes["variable0"] == "bmi low high"
+    assert "weight" not in " ".join(nodes.values())
 
 
 def test_one_class():

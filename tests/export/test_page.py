@@ -159,6 +159,12 @@ def test_no_labels_odd_values_and_a_mangled_record(record):
     assert len(embedded(page)["rows"]["values"]) == 3
 
 
+def test_typed_rules_show_no_number_that_their_author_did_not_give(tmp_path):
+    (tmp_path / "rules.txt").write_text("IF cement is high THEN strength rises\n")
+    rules = words(report(tmp_path / "rules.txt"), '<section id="rules">', "<h3")
+    assert "IF cement is high THEN strength rises – These rules cannot predict yet" in rules
+
+
 def test_one_class_in_the_table_has_no_roc():
     page = report(toy(({"a": "high"}, "yes", 1)), pd.DataFrame({"a": [2]}), ["yes"])
     assert "ROC" not in words(page)

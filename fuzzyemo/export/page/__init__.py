@@ -24,6 +24,7 @@ from fuzzyemo.plot.colours import class_colour
 from fuzzyemo.plot.partial_dependence import PartialDependence
 from fuzzyemo.rules import text
 from fuzzyemo.rules.inputs import Table, as_frame
+from fuzzyemo.rules.layout import voting_paragraphs
 from fuzzyemo.rules.numbers import comparable
 from fuzzyemo.rules.rule_base import RulesLike, as_rule_base, has_peaks
 
@@ -109,6 +110,7 @@ def report(
         score=score,
         credits=credit_lines(rules),
         rows=rows,
+        voting=voting_paragraphs(rules),
         cards=cards,
         pairs=pairs,
         model=model,

@@ -65,12 +65,13 @@ def rule_rows(audit: Audit, sample: Sample | None) -> list[RuleRow]:
     rates, places = _rates(rules, figures), {rule.id: at for at, rule in enumerate(rules.rules)}
     for rule in in_page_order(rules):
         own, conclusion = statistics.get(rule.id), conclusion_text(rule)
+        sized = rules.regression and not rule._unweighted
         row = RuleRow(
             places[rule.id],
             rule,
             rule_colour(rules, rule),
             [*map(_choice, rule.conditions)],
-            conclusion.rpartition(grouped(rule.weight)) if rules.regression else (conclusion,),
+            conclusion.rpartition(grouped(rule.weight)) if sized else (conclusion,),
             own.mean_firing if own else rule.figures.share if rule.figures else None,
             rates[places[rule.id]],
             own,
