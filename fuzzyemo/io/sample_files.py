@@ -4,10 +4,13 @@ The table reader's parsers split the lines and convert the cells. What differs f
 layout: pages of settings may stand above the header, and rows may end early.
 """
 
+import io
 import math
 import re
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
+from itertools import islice
 from pathlib import Path
 
 import numpy as np
@@ -33,6 +36,7 @@ MAX_COLUMNS = 2_000
 NO_SAMPLES = "the file holds no samples. Was it cut short? Export it again."
 
 _HEAD_LINES = 400
+_WITH_COMMA = re.compile(r"[+-]?\d+(?:,\d+)?(?:[eE][+-]?\d+)?")
 _REMARK = re.compile(r'[" ]*(?:[%#]|sep=|```)')
 
 
@@ -54,16 +58,20 @@ class SampleFile:
 
     def read(self, positions: Sequence[int], *, skip_broken: bool = False) -> dict[int, Cells]:
         """Some columns, by position. A row with too many cells is an error, or is skipped."""
-        content, skip = text_content(self.path), len(self.preamble) + bool(self.names)
-        types, columns = likely_types(self.head, self.width, ()), None
-        if content.encoding in ("utf-8-sig", "cp1252"):
-            columns = read_with_arrow(content, self.delimiter, skip, types, positions)
+        content, types = text_content(self.path), likely_types(self.head, self.width, ())
+        columns = read_with_arrow(content, self.delimiter, self._skip, types, positions)
+        columns = columns or read_with_arrow(*self._evened, 0, types, positions)
         if columns is None:
-            rows = ([row[at] for at in positions] for row in self._rows(content, skip, skip_broken))
+            rows = ([row[at] for at in positions] for row in self._rows(skip_broken))
             columns = columns_of(rows, len(positions), math.inf)
         if not len(columns[0]):
             raise FuzzyEmoError(NO_SAMPLES)
         return dict(zip(positions, columns, strict=True))
+
+    def first_rows(self, count: int) -> Floats:
+        """Every column of the first rows, as (columns, rows). Words are NaN."""
+        rows = (row[: self.width] for row in islice(self._rows(skip_broken=True), count))
+        return self.numbers(dict(enumerate(columns_of(rows, self.width))))[0]
 
     def numbers(self, columns: dict[int, Cells]) -> tuple[Floats, Bools]:
         """The values as (columns, rows), and where a cell holds a word in place of a number."""
@@ -77,8 +85,24 @@ class SampleFile:
         column = repr(self.names[position]) if position < len(self.names) else position + 1
         return f"row {row + 1:,}, column {column} holds {words(columns[position])[row][:40]!r}"
 
-    def _rows(self, content: Content, skip: int, skip_broken: bool) -> Iterator[list[str]]:
-        for line, _, cells in rows_below(content, self.delimiter, skip):
+    @property
+    def _skip(self) -> int:
+        return len(self.preamble) + bool(self.names)
+
+    @cached_property
+    def _evened(self) -> tuple[Content, str]:
+        """A copy that Arrow can read, with short rows filled up, and its delimiter."""
+        lines: Iterator[str] = islice(text_content(self.path).lines(), self._skip, None)
+        if (mark := self.delimiter.replace(" ", "\t")) != self.delimiter:
+            lines = (mark.join(line.split()) for line in lines)
+        text, marks = io.BytesIO(), self.width - 1
+        for line in filter(str.strip, lines):
+            filling = "" if '"' in line else mark * (marks - line.count(mark))
+            text.write((line.rstrip("\n") + filling + "\n").encode())
+        return Content.holding(text.getvalue()), mark
+
+    def _rows(self, skip_broken: bool) -> Iterator[list[str]]:
+        for line, _, cells in rows_below(text_content(self.path), self.delimiter, self._skip):
             if len(cells) == self.width > 1:
                 yield cells
             elif is_blank(cells[self.width :]):
@@ -97,11 +121,9 @@ def words(cells: Cells) -> Array:
 
 
 def text_content(path: Path) -> Content:
-    """A file as text. Only headings hold letters beyond ASCII, so guessing a code page is safe."""
+    """A file as text: UTF-8, with other bytes as Windows-1252, unless it marks its encoding."""
     content = Content(lambda: path.open("rb"), path.stat().st_size)
-    head = content.read(2**16)
-    guess = "cp1252" if "\ufffd" in head.decode("utf-8", "replace")[:-1] else "utf-8-sig"
-    return replace(content, encoding=marked_encoding(head) or guess)
+    return replace(content, encoding=marked_encoding(content.read(2000)) or content.encoding)
 
 
 def is_text(path: Path) -> bool:
@@ -136,7 +158,7 @@ def find_samples(path: Path) -> SampleFile:
     content = [number for number in filled if not _REMARK.match(lines[number])]
     if not content:
         raise FuzzyEmoError(NO_SAMPLES)
-    later = [lines[number] for number in content[len(content) // 2 :]]
+    later = [lines[number] for number in content[len(content) // 2 :][-50:]]
     delimiter = find_delimiter(later, ReadOptions())
     last = _split(lines[content[-1]], delimiter)
     first = next((n for n in content if _is_sample(_split(lines[n], delimiter), last)), None)
@@ -173,10 +195,13 @@ def _layout(path: Path, lines: list[str], top: int, names: list[str], delimiter:
             "Put channels in columns, and one sample on each line."
         )
     decimal = decimal_mark([cell for row in rows for cell in row if "," in cell or "." in cell])
-    return SampleFile(path, delimiter, decimal, lines[:top], names, width, rows)
+    head = [row + [""] * (width - len(row)) for row in rows]
+    return SampleFile(path, delimiter, decimal, lines[:top], names, width, head)
 
 
 def _split(line: str, delimiter: str) -> list[str]:
+    if delimiter not in line and '"' not in line and "\t" not in line:
+        return [" ".join(line.split())] if line else []
     try:
         return [" ".join(cell.split()) for cell in next(split_rows([line], delimiter)).cells]
     except FuzzyEmoError:
@@ -223,8 +248,8 @@ def _is_numeric(cells: Sequence[str]) -> bool:
 
 def _one_column(lines: Sequence[str], names: Sequence[str]) -> bool:
     """Whether lines such as `12,5` hold one number with a decimal comma, and not two."""
-    samples = [line.strip() for line in lines if _is_numeric(_split(line, ","))]
-    if not all(re.fullmatch(r"[+-]?\d+(?:,\d+)?(?:[eE][+-]?\d+)?", line) for line in samples):
+    samples = [line for line in map(str.strip, lines) if _WITH_COMMA.fullmatch(line)]
+    if any(_is_numeric(_split(line, ",")) for line in set(map(str.strip, lines)) - set(samples)):
         return False
     if names or any("," not in line or re.search(r",0\d", line) for line in samples[:-1]):
         return True

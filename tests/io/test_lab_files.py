@@ -12,6 +12,7 @@ from fuzzyemo.features import study_features
 from fuzzyemo.io import inspect_recording, read_recording, read_study
 from tests.io.edf_files import write_edf
 from tests.io.sessions import NAMES, RATE, simulate, spans
+from tests.io.table_helpers import noted
 
 pytestmark = pytest.mark.filterwarnings("ignore::fuzzyemo.common.errors.FuzzyEmoWarning")
 
@@ -142,3 +143,25 @@ def test_a_wristband_is_not_eeg(tmp_path, text):
     for read in (read_recording, read_study):
         with pytest.raises(FuzzyEmoError, match="For pulse or skin signals, give a table"):
             read(tmp_path / "a.csv", rate=64)
+
+
+@pytest.mark.parametrize(
+    ("written", "name", "is_noted"),
+    [
+        ("müde".encode(), "müde", False),
+        ("müde".encode("cp1252"), "müde", True),
+        ("сон".encode("cp1251"), "ñîí", True),
+        (b"sad\0", "sad", False),
+    ],
+)
+def test_a_marker_in_a_code_page_gets_a_note(tmp_path, written, name, is_noted):
+    (tmp_path / "a.csv").write_bytes(b"Cz,Marker\n1,\n2," + written + b"\n3,\n")
+    info, notes = noted(inspect_recording, tmp_path / "a.csv", rate=RATE)
+    assert (list(info.markers["name"]), "not UTF-8" in notes) == ([name], is_noted)
+
+
+def test_a_sample_with_no_time_is_counted(tmp_path):
+    frame = pd.DataFrame({"time": np.where(CLOCK == 1, np.nan, CLOCK), "Cz": SIGNALS[0]})
+    frame.to_csv(tmp_path / "a.csv", index=False)
+    with pytest.warns(FuzzyEmoWarning, match="left out 1 sample with no time"):
+        assert np.isnan(read_recording(tmp_path / "a.csv").data[0]).nonzero()[0] == [RATE]

@@ -247,3 +247,9 @@ def test_a_packed_file_in_capitals(tmp_path):
     packed = tmp_path / "A.XDFZ"
     packed.write_bytes(gzip.compress(write_xdf(tmp_path / "a.xdf", [eeg()]).read_bytes(), 1))
     np.testing.assert_array_equal(read_recording(packed).data, SIGNALS.T)
+
+
+def test_trials_from_several_streams_get_a_note(tmp_path):
+    path = write_xdf(tmp_path / "a.xdf", [eeg(), markers("stim", b=[11]), markers("blink", a=[3])])
+    with pytest.warns(FuzzyEmoWarning, match="Several streams start trials: 'blink', 'stim'"):
+        read_study(path, markers=["a", "b"], duration=4)

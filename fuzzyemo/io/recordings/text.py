@@ -9,13 +9,22 @@ import pandas as pd
 
 from fuzzyemo.common.arrays import Array, Bools, Floats, Ints
 from fuzzyemo.common.errors import FuzzyEmoError, note
+from fuzzyemo.common.names import counted
 from fuzzyemo.io.recordings import clock
 from fuzzyemo.io.recordings.markers import Marker, trigger_markers
 from fuzzyemo.io.recordings.opened import Opened
 from fuzzyemo.io.recordings.stamps import MAX_RATE, MIN_RATE, date_seconds, settle_rate
 from fuzzyemo.io.recordings.stretch import Run, sample_ticks, true_runs
 from fuzzyemo.io.recordings.text_columns import Columns, find_columns, holds_dates
-from fuzzyemo.io.sample_files import NO_SAMPLES, LongLineError, SampleFile, find_samples, words
+from fuzzyemo.io.sample_files import (
+    NO_SAMPLES,
+    LongLineError,
+    SampleFile,
+    find_samples,
+    text_content,
+    words,
+)
+from fuzzyemo.io.tables.decoding import is_plain_utf8
 from fuzzyemo.io.tables.numbers import to_numbers
 from fuzzyemo.io.tables.spelling import DOUBTFUL, MISSING, code_name
 from fuzzyemo.io.units import microvolts_per, seconds_per
@@ -118,6 +127,8 @@ def _sample_rows(table: SampleFile, columns: Columns, data: Floats, stamps: Floa
     if stamps is None:
         kept[: filled[0] if stop > filled[0] else 0] = False
     else:
+        if untimed := int((kept & sampled & np.isnan(stamps)).sum()):
+            note(f"{table.path}: left out {counted(untimed, 'sample')} with no time.")
         kept &= ~np.isnan(stamps)
         if stop > 2 and stamps[stop - 1] < stamps[0] < stamps[stop - 2]:
             kept[stop - 1] = False
@@ -164,7 +175,12 @@ def _markers(table: SampleFile, columns: Columns, rows: Ints, opened: Opened) ->
     count = max(map(len, cells.values()), default=0)
     # A row with only an event takes the time of the sample that follows it.
     times = np.append(ticks, ticks[-1] + 1)[np.searchsorted(rows, np.arange(count))] / opened.rate
-    return trigger_markers(cells, times, 1 / opened.rate)
+    markers = trigger_markers(cells, times, 1 / opened.rate)
+    name = next((marker.name for marker in markers if not marker.name.isascii()), None)
+    text = text_content(table.path)
+    if name and text.encoding == "utf-8-sig" and not is_plain_utf8(text):
+        note(f"{table.path}: not UTF-8. If the marker {name!r} is misspelt, save it as UTF-8.")
+    return markers
 
 
 def _stated_rate(table: SampleFile) -> float | None:

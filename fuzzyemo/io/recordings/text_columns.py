@@ -134,8 +134,7 @@ def _bare_columns(table: SampleFile) -> Columns:
     """Find the clock and the counters by their values, and number the other columns."""
     if table.width == 1:
         return Columns([Channel(0, "EEG", "eeg")], (), [""], None, {})
-    data, _ = table.numbers(table.read(range(table.width)))
-    roles = [_role(table, position, values[:_PROBED_ROWS]) for position, values in enumerate(data)]
+    roles = [_role(table, at, values) for at, values in enumerate(table.first_rows(_PROBED_ROWS))]
     if None not in roles:
         roles = [None if role in (COUNTER, CLOCK) else role for role in roles]
     time = roles.index(CLOCK) if CLOCK in roles else None

@@ -22,16 +22,16 @@ _WHOLE = re.compile(r" *-?(?:0|[1-9][0-9]{0,14}) *")
 _FRACTION = re.compile(r" *-?(?:[0-9]*\.[0-9]+(?:[eE][+-]?[0-9]+)?|[0-9]+[eE][+-]?[0-9]+) *")
 _GROUP_OR_FRACTION = re.compile(r" *-?[1-9][0-9]{0,2}\.[0-9]{3} *")
 _USUAL_MARKERS = ["", "?", "NA", "N/A", "n/a", "NaN", "nan"]
-# A quote after a space, or a cell over several lines, needs the csv module.
-_IRREGULAR = '^ +"|[\r\n]'
+# A quote after a space, a cell over several lines, or padding with NUL needs the csv module.
+_IRREGULAR = r'^ +"|[\r\n\x00]'
 
 
 def read_with_arrow(
     source: Content, delimiter: str, skip: int, types: list[type], wanted: Sequence[int]
 ) -> list[Cells] | None:
     """The wanted columns, with plain numbers converted; None if the file is at all irregular."""
-    # Arrow knows neither runs of spaces, nor that a blank line in a single column is a cell.
-    if not delimiter.isascii() or delimiter == " " or len(types) == 1:
+    # Arrow reads only UTF-8, and would take a run of spaces for several delimiters.
+    if not delimiter.isascii() or delimiter == " " or source.encoding != "utf-8-sig":
         return None
     # Whole numbers may turn fractional further down, unless 1.234 could mean thousands.
     whole = pa.float64() if float in types or delimiter == "," else pa.int64()

@@ -5,12 +5,11 @@ import re
 
 from fuzzyemo.common.errors import FuzzyEmoError, note
 from fuzzyemo.common.files import marked_encoding
-from fuzzyemo.io.tables.sources import Content
+from fuzzyemo.io.tables.sources import AS_WESTERN, Content
 
 _CONTROLS = re.compile("[\x00-\x08\x0e-\x19]")
 # What "surrogateescape" makes of the bytes that are not UTF-8.
 _STRAY_BYTES = re.compile("[\udc80-\udcff]+")
-_AS_WESTERN = {0xDC00 + b: bytes([b]).decode("cp1252", "replace") for b in range(0x80, 0x100)}
 _NAME_IT = (
     "Save it as UTF-8, or name its encoding with `encoding` (cp1250 Central European, "
     "cp1251 Cyrillic, cp1252 Western, cp932 Japanese, gbk Chinese, cp949 Korean)."
@@ -36,12 +35,12 @@ def as_utf8(source: Content, encoding: str | None) -> Content:
     if source.decoded:
         encoding = "utf-8"
     _refuse_unmarked_binary(source.read(4096), encoding)
-    if encoding in (None, "utf-8") and _is_plain_utf8(source):
+    if encoding in (None, "utf-8") and is_plain_utf8(source):
         return source
     return Content.holding(decode(source.read(), encoding).encode("utf-8", "replace"))
 
 
-def _is_plain_utf8(source: Content) -> bool:
+def is_plain_utf8(source: Content) -> bool:
     decoder = codecs.getincrementaldecoder("utf-8-sig")()
     try:
         for chunk in source.chunks():
@@ -70,7 +69,7 @@ def _guessed(data: bytes) -> str:
     if first is None:
         return text
     line = text.count("\n", 0, first.start()) + 1
-    western = text.translate(_AS_WESTERN)
+    western = text.translate(AS_WESTERN)
     if western.count("\ufffd") > text.count("\ufffd") or not _looks_western(text):
         raise FuzzyEmoError(f"line {line} is not UTF-8 text. {_NAME_IT}")
     before, after = western[: first.start()][-20:], western[first.start() :][:20]

@@ -42,7 +42,8 @@ def read_delimited(source: Content, options: ReadOptions) -> RawTable:
         lines = sum(chunk.count(b"\n") for chunk in source.chunks())
         limits.check_shape(lines - layout.skip, len(layout.names))
     columns, width = None, len(layout.names)
-    if source.size > LARGE_BYTES:
+    # In a single column a blank line is a cell, which Arrow would skip.
+    if source.size > LARGE_BYTES and width > 1:
         as_text = [at for at, name in enumerate(layout.names) if options.is_literal(name)]
         types = likely_types(body, width, as_text)
         columns = read_with_arrow(source, delimiter, layout.skip, types, range(width))

@@ -16,6 +16,9 @@ from fuzzyemo.io.tables import limits
 
 TableSource = StrPath | IO[Any]
 
+# From the bytes that are not UTF-8, as "surrogateescape" gives them, to Windows-1252's letters.
+AS_WESTERN = {0xDC00 + b: bytes([b]).decode("cp1252", "replace") for b in range(0x80, 0x100)}
+
 _GZIP_MARK = b"\x1f\x8b"
 _MAX_LINE = 16 * limits.MB
 _UNPACK = "Unpack it first."
@@ -43,13 +46,15 @@ class Content:
 
     def lines(self) -> Generator[str, None, None]:
         """The lines of text, each ending in a line feed whatever the file has."""
-        with io.TextIOWrapper(self.open(), self.encoding, "replace") as text:
+        errors = "surrogateescape" if self.encoding == "utf-8-sig" else "replace"
+        with io.TextIOWrapper(self.open(), self.encoding, errors) as text:
             while line := text.readline(_MAX_LINE):
                 if len(line) == _MAX_LINE:
                     raise FuzzyEmoError(
                         f"has a line longer than the limit of {_MAX_LINE // limits.MB} MB. "
                         "Check that it is a table."
                     )
+                line = line if line.isascii() else line.translate(AS_WESTERN)
                 # Old exports pad with NUL and end with Ctrl-Z.
                 yield line.replace("\0", "").rstrip("\x1a")
 
