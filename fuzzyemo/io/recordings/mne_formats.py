@@ -1,6 +1,7 @@
 """BrainVision, EEGLAB, FIF and MNE's other formats."""
 
 import re
+import warnings
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
@@ -81,6 +82,8 @@ def open_fif(path: Path, stated: Stated) -> Opened:
 def open_other(path: Path, stated: Stated) -> Opened:
     """The file is loaded whole, since some of these readers return other values for a part."""
     with calling_mne(path) as (mne, _):
+        # Older versions of MNE only warn, and then guess a Neuroscan file's sample size.
+        warnings.filterwarnings("error", "Could not define the number of bytes")
         try:
             raw = mne.io.read_raw(path, preload=True)
         except (ValueError, RuntimeError) as error:
