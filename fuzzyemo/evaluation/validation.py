@@ -86,6 +86,12 @@ def evaluate(
         >>> result = evaluate(GaussianNB(), X, y, n_folds=3, permutations=19)
         >>> result.balanced_accuracy > 0.9, result.p_value
         (True, 0.05)
+        >>> from fuzzyemo import RuleBase
+        >>> from fuzzyemo.rules import Variable
+        >>> rules = RuleBase([Variable.from_peaks("age", [20, 60])], [], ["no", "yes"], [1, 0])
+        >>> rules = rules.with_rule({"age": "high"}, "yes", 2)
+        >>> evaluate(rules, {"age": [25, 30, 55, 60]}, ["no", "yes", "yes", "yes"]).sensitivity
+        0.666...
     """
     if not isinstance(permutations, Integral) or not 0 <= permutations <= MAX_PERMUTATIONS:
         raise FuzzyEmoError(f"`permutations` is {permutations!r}. Use 0 to {MAX_PERMUTATIONS:,}.")
