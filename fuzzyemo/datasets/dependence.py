@@ -22,12 +22,16 @@ from fuzzyemo.datasets.people import without_row_numbers
 from fuzzyemo.datasets.times import time_ranks
 
 # A large table is judged by this many evenly spaced stretches of rows, and this many columns.
-_STRETCHES, _STRETCH_ROWS, _COLUMNS = 20, 250, 40
+_STRETCHES, _STRETCH_ROWS, _COLUMNS = 20, 125, 40
 _FEWEST_PAIRS = 20
+# A column with fewer values is an ordinary category.
+_FEWEST_LEVELS = 6
 # Distance ratios below which pairs count as identical, as near copies, and as related.
 _IDENTICAL, _NEAR, _RELATED = 0.1, 0.5, 0.75
 # Smaller shares of copied rows are common in real tables, and hardly move a score.
 _COPIED_SHARE = 0.15
+
+_Columns = dict[Any, "pd.Series[Any]"]
 
 _HARM = "rules and scores may look good by chance"
 
@@ -56,7 +60,7 @@ class _Rows:
     @cached_property
     def residuals(self) -> Floats:
         """The columns' standardised ranks, less what the target explains of them."""
-        ranks = standardised_ranks(self.X)
+        ranks = _ranks(self.values)
         if self.numeric:
             explained = np.outer(self.target_ranks, self.target_ranks @ ranks / len(ranks))
         else:
@@ -103,8 +107,8 @@ def dependence_warning(
     rows = _Rows(X, target)
     if len(rows.at) <= _FEWEST_PAIRS or rows.impurity * len(rows.at) < _FEWEST_PAIRS / 2:
         return None
-    keys = table.iloc[:, np.flatnonzero([dtype.kind in "iuOUM" for dtype in table.dtypes])]
-    keys = keys.iloc[:, _spaced(keys.shape[1])]
+    discrete = np.flatnonzero([dtype.kind in "iuOUM" for dtype in table.dtypes])
+    keys = dict(table.iloc[:, discrete[_spaced(len(discrete))]].items())
     if groups is not None:
         return _in_time(rows, keys, groups[rows.at])
     return _by_column(rows, keys) or _in_time(rows, keys, None) or _copies(rows) or _blocks(rows)
@@ -131,11 +135,14 @@ def confounding_warning(labels: "pd.Series[Any]", target: Array, groups: Ints) -
 
 def standardised_ranks(X: pd.DataFrame) -> Floats:
     """Up to 40 evenly spaced columns as ranks with mean 0 and variance 1. Blanks rank last."""
-    values = as_floats(X.iloc[:, _spaced(X.shape[1])])
+    return _ranks(as_floats(X.iloc[:, _spaced(X.shape[1])]))
+
+
+def _ranks(values: Floats) -> Floats:
     return _standardised(rankdata(np.nan_to_num(values, nan=np.inf), axis=0))
 
 
-def _by_column(rows: _Rows, keys: pd.DataFrame) -> str | None:
+def _by_column(rows: _Rows, keys: _Columns) -> str | None:
     """Rows that share a value of some column, and with it their target and much else."""
     shuffled = np.random.default_rng(0).permutation(len(rows.at))
     found = {}
@@ -143,6 +150,8 @@ def _by_column(rows: _Rows, keys: pd.DataFrame) -> str | None:
         try:
             codes = pd.factorize(without_row_numbers(column).array[rows.at])[0]
         except TypeError:  # Cells such as lists cannot be compared.
+            continue
+        if codes.max() + 1 < _FEWEST_LEVELS:
             continue
         pairs = _pairs_within(codes, shuffled)
         if len(pairs[0]) < max(_FEWEST_PAIRS, len(codes) / 3):
@@ -157,7 +166,7 @@ def _by_column(rows: _Rows, keys: pd.DataFrame) -> str | None:
     )
 
 
-def _in_time(rows: _Rows, keys: pd.DataFrame, groups: Ints | None) -> str | None:
+def _in_time(rows: _Rows, keys: _Columns, groups: Ints | None) -> str | None:
     """Dated rows whose target, and some column, resemble those of the next in time."""
     for name in [name for name, column in keys.items() if holds_dates(name, column)]:
         dates = keys[name].iloc[rows.at]
@@ -182,14 +191,17 @@ def _in_time(rows: _Rows, keys: pd.DataFrame, groups: Ints | None) -> str | None
 
 
 def _copies(rows: _Rows) -> str | None:
-    """Exact copies anywhere in the table, as oversampling makes."""
-    values = pd.DataFrame(rows.values)
-    codes = pd.factorize(pd.util.hash_pandas_object(values, index=False))[0]
+    """Rows with the same numbers anywhere in the table, as oversampling makes."""
+    numeric = np.flatnonzero([dtype.kind in "iuf" for dtype in rows.X.dtypes])
+    values = np.nan_to_num(rows.X.iloc[:, numeric].to_numpy(float, na_value=np.nan)) + 0.0
+    codes = pd.factorize(np.array([row.tobytes() for row in values], dtype=object))[0]
     first, second = _pairs_within(codes, np.arange(len(codes)))
     if len(first) < max(_FEWEST_PAIRS / 2, _COPIED_SHARE * len(codes)):
         return None
-    # Columns with few values give equal rows by chance: this many pairs, if they are independent.
-    chances = [(column.value_counts(normalize=True) ** 2).sum() for _, column in values.items()]
+    # Columns with few values give equal rows by chance: about this many pairs.
+    chances = [
+        np.sum((np.unique(each, return_counts=True)[1] / len(each)) ** 2) for each in values.T
+    ]
     by_chance = len(codes) ** 2 / 2 * np.prod(np.sort(chances)[:3])
     if by_chance > len(first) / 10 or rows.target_ratio(first, second) > _IDENTICAL:
         return None
