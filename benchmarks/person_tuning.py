@@ -3,6 +3,7 @@
 import warnings
 
 import numpy as np
+import pandas as pd
 from sklearn.ensemble import RandomForestClassifier
 from sklearn.metrics import balanced_accuracy_score
 
@@ -10,6 +11,7 @@ from benchmarks.common import data_folder, markdown_table, publish
 from benchmarks.eeg import features_of
 from fuzzyemo import FuzzyEmoWarning, FuzzyRuleClassifier, tune
 from fuzzyemo.features import study_features
+from fuzzyemo.io import read_study
 
 SEEDS = range(5)
 PRESETS = ("default", "cross-person")
@@ -20,11 +22,11 @@ def mined(table, seed):
     return model.fit(features_of(table), table["label"], groups=table["subject"]).rule_base_
 
 
-def scores(table, person, seed):
+def scores(table, takes, person, seed):
     """On one person's second takes, after learning from the others and from the first takes."""
-    own, is_first = table["subject"] == person, table["trial"].str.endswith("-1")
-    first, second, known = table[own & is_first], table[own & ~is_first], table[~own | is_first]
-    rules = mined(table[~own], seed)
+    others = table[table["subject"] != person]
+    first, second = (take[take["subject"] == person] for take in takes)
+    rules, known = mined(others, seed), pd.concat([others, first])
     models = [
         rules,
         tune(rules, features_of(first), first["label"], groups=first["trial"], random_state=seed),
@@ -36,10 +38,16 @@ def scores(table, person, seed):
     ]
 
 
-def table_rows(preset, table):
+def table_rows(preset, trials):
     """Means over the seeds, and the worst that tuning did with any one seed."""
+    table = study_features(trials, preset=preset)
+    # Scaled together with the first takes, a person's second takes would be their mirror image.
+    takes = [
+        study_features([each for each in trials if each.name.endswith(take)], preset=preset)
+        for take in ("-1", "-2")
+    ]
     runs = {
-        person: np.array([scores(table, person, seed) for seed in SEEDS])
+        person: np.array([scores(table, takes, person, seed) for seed in SEEDS])
         for person in table["subject"].unique()
     }
     runs["mean"] = np.mean(list(runs.values()), axis=0)
@@ -54,7 +62,7 @@ def main():
     warnings.filterwarnings("ignore", "y_pred contains classes not in y_true")
     rows = []
     for preset in PRESETS:
-        rows += table_rows(preset, study_features(data_folder("eeg/muse"), preset=preset))
+        rows += table_rows(preset, read_study(data_folder("eeg/muse")))
     header = ["features", "new person", "untuned", "tuned", "mined on first takes"]
     header += ["forest on both", "points gained, worst seed"]
     publish("tuning on muse", markdown_table(header, rows))

@@ -1,60 +1,68 @@
-"""Learning curves of tuning: between two hospitals, and on real tables with simulated shifts."""
+"""Tuning on real pairs of tables, on simulated shifts, and from three typed rules."""
 
 import warnings
 
 import numpy as np
 import pandas as pd
 from joblib import Parallel, delayed
+from sklearn.metrics import accuracy_score, r2_score
 
-from benchmarks.common import data_folder, markdown_table, publish
+from benchmarks.common import data_folder, figure_table, publish
 from benchmarks.tables import real_tables
-from fuzzyemo import FuzzyRuleClassifier, read_table, tune
+from fuzzyemo import FuzzyRuleClassifier, FuzzyRuleRegressor, tune
+from fuzzyemo.rules.typed import parse_typed
 
-SIZES = (0, 20, 50, 200)
-HOSPITAL_DRAWS = 40
-DRAWS_PER_TABLE = 2
-SHIFTED = "shifted tables"
-
-
-def curve(rules, X, y, seed, rename=None):
-    """One draw. A quarter of the rows is held out; of the rest, only `size` keep their label."""
-    order = np.random.default_rng(seed).permutation(len(X))
-    test, pool = order[: len(X) // 4], order[len(X) // 4 :]
-    rows, labels = X.iloc[pool].reset_index(drop=True), y.iloc[pool].reset_index(drop=True)
-
-    def accuracy(model):
-        return np.mean(model.predict(X.iloc[test]) == y.iloc[test])
-
-    untuned = accuracy(tune(rules, rows, level="none", rename=rename))
-    for size in (size for size in SIZES if size <= len(pool)):
-        few = labels.astype(object).mask(labels.index >= size) if size else None
-        scratch = np.nan
-        if labels[:size].nunique() > 1:
-            scratch = accuracy(FuzzyRuleClassifier().fit(rows[:size], labels[:size]))
-        elif size:
-            scratch = np.mean(y.iloc[test] == labels[0])
-        tuned = accuracy(tune(rules, rows, few, rename=rename))
-        yield {"size": size, "untuned": untuned, "tuned": tuned, "scratch": scratch}
+SIZES = (20, 50, 200)
+DRAWS, SHIFTS_PER_TABLE, TYPED_DRAWS = 6, 2, 20
+PIMA_RULES = """
+IF plas is high THEN tested_positive
+IF mass is high THEN tested_positive
+IF age is high THEN tested_positive
+"""
 
 
-def between_hospitals(source, target, rename):
+def read(path):
+    table = pd.read_csv(path)
+    return table.iloc[:, :-1], table.iloc[:, -1]
+
+
+def pair_scores(folder):
+    """Means over the draws. Two fifths of the new rows are held out, and n others keep a label."""
     warnings.simplefilter("ignore")
-    old, new = (
-        read_table(data_folder("transfer") / f"heart_{name.lower()}.arff")
-        for name in (source, target)
+    X, y = read(folder / "new.csv")
+    numeric = y.name == "target"
+    miner, score = (
+        (FuzzyRuleRegressor, r2_score) if numeric else (FuzzyRuleClassifier, accuracy_score)
     )
-    points = []
-    for seed in range(HOSPITAL_DRAWS):
-        model = FuzzyRuleClassifier(random_state=seed).fit(old.drop(columns="num"), old["num"])
-        used = {variable.name for variable in model.rule_base_.variables}
-        names = {name: other for name, other in rename.items() if name in used}
-        draw = curve(model.rule_base_, new.drop(columns="num"), new["num"], seed, names)
-        points += [{"case": f"{source} → {target}", **point} for point in draw]
-    return points
+    rules, draws = miner().fit(*read(folder / "old.csv")).rule_base_, []
+    for seed in range(DRAWS):
+        order, cut = np.random.default_rng(seed).permutation(len(X)), min(len(X) * 2 // 5, 800)
+        test, train = order[:cut], order[cut : cut + 1000]
+        rows, labels = X.iloc[train], y.iloc[train].astype(float if numeric else object)
+        models = {"untuned": rules, "no labels": tune(rules, rows)}
+        for n in (n for n in SIZES if n <= len(train) and labels[:n].nunique() > 1):
+            models[f"tuned, {n}"] = tune(rules, rows, labels.where(np.arange(len(train)) < n))
+            models[f"scratch, {n}"] = miner().fit(rows[:n], y.iloc[train[:n]])
+        draws.append({k: score(y.iloc[test], m.predict(X.iloc[test])) for k, m in models.items()})
+    return pd.DataFrame(draws).mean().rename(f"{folder.name} ({'R²' if numeric else 'accuracy'})")
 
 
-def shifted_halves(X, y, seed):
-    """Mine on one half; rescale and shift every numeric column of the other."""
+def pairs_summary(pairs):
+    numeric = pairs.index.str.endswith("(R²)")
+    means = {
+        kind: [np.nanmean(pairs.filter(like=kind)[rows]) for rows in (~numeric, numeric)]
+        for kind in ("tuned,", "scratch,")
+    }
+    harmed = pairs["untuned"] - pairs["no labels"] > np.where(numeric, 0.02, 0.01)
+    return (
+        "Over 20, 50 and 200 labels, tuned rules have a mean accuracy of {:.3f} and a mean R² of "
+        "{:.3f}.\nRules mined from scratch have {:.3f} and {:.3f}. Without labels, {} of the {} "
+        "pairs lose over 0.01 of\naccuracy or 0.02 of R²."
+    ).format(*means["tuned,"], *means["scratch,"], harmed.sum(), len(pairs))
+
+
+def shifted_scores(X, y, seed):
+    """Mine on one half. Rescale and shift the numbers of the other, and tune without labels."""
     warnings.simplefilter("ignore")
     random = np.random.default_rng(seed)
     first, second = np.array_split(random.permutation(len(X)), 2)
@@ -64,30 +72,50 @@ def shifted_halves(X, y, seed):
     for name in plain.select_dtypes("number"):
         offset = random.uniform(-2, 2) * plain[name].std()
         moved[name] = (plain[name] + offset) * 2 ** random.uniform(-2, 2)
-    test = np.random.default_rng(seed).permutation(len(second))[: len(second) // 4]
-    unshifted = np.mean(rules.predict(plain.iloc[test]) == labels.iloc[test])
-    return [
-        {"case": SHIFTED, "unshifted": unshifted, **p} for p in curve(rules, moved, labels, seed)
-    ]
+    test, pool = np.split(np.random.default_rng(seed).permutation(len(plain)), [len(plain) // 4])
+    cases = {
+        "unshifted": (rules, plain),
+        "untuned": (rules, moved),
+        "auto": (tune(rules, moved.iloc[pool]), moved),
+        "calibrate": (tune(rules, moved.iloc[pool], level="calibrate"), moved),
+    }
+    return {k: np.mean(m.predict(t.iloc[test]) == labels.iloc[test]) for k, (m, t) in cases.items()}
+
+
+def typed_scores(seed):
+    """Accuracy on the rest of pima, after learning from 50 rows."""
+    warnings.simplefilter("ignore")
+    X, y = read(data_folder("tables") / "pima.csv")
+    train, test = np.split(np.random.default_rng(seed).permutation(len(X)), [50])
+    rows = X.iloc[train], y.iloc[train]
+    models = {
+        "typed and tuned": tune(parse_typed(PIMA_RULES), *rows),
+        "from scratch": FuzzyRuleClassifier().fit(*rows),
+        "from scratch, exploring": FuzzyRuleClassifier(explore=True).fit(*rows),
+    }
+    return {name: np.mean(m.predict(X.iloc[test]) == y.iloc[test]) for name, m in models.items()}
+
+
+def publish_mean(name, label, draws):
+    means = pd.DataFrame(draws).mean().to_frame(label).T
+    publish(name, figure_table("accuracy", means, means.columns))
 
 
 def main():
-    tasks = [
-        delayed(between_hospitals)("Cleveland", "Hungary", {"cp": "chest_pain"}),
-        delayed(between_hospitals)("Hungary", "Cleveland", {"chest_pain": "cp"}),
-    ]
-    for number, (_, X, y) in enumerate(real_tables()):
-        tasks += [delayed(shifted_halves)(X, y, 100 * number + n) for n in range(DRAWS_PER_TABLE)]
-    points = pd.DataFrame([point for points in Parallel(n_jobs=-1)(tasks) for point in points])
-    columns = ["unshifted", "untuned", "scratch", "tuned"]
-    rows = []
-    for (case, size), draws in points.groupby(["case", "size"], sort=False):
-        means = draws[columns].mean()
-        lead = 100 * (means.tuned - means[["untuned", "scratch"]].max())
-        cells = ["–" if np.isnan(mean) else f"{mean:.3f}" for mean in means]
-        rows.append([case, size, len(draws), *cells, f"{lead:+.1f}"])
-    header = ["case", "labelled rows", "draws", "unshifted", "untuned", "from scratch", "tuned"]
-    publish("transfer", markdown_table([*header, "points above the better"], rows))
+    run = Parallel(n_jobs=-1)
+    folders = sorted(data_folder("pairs").iterdir())
+    pairs = pd.DataFrame(run(delayed(pair_scores)(folder) for folder in folders))
+    columns = ["untuned", "no labels", *(f"{k}, {n}" for n in SIZES for k in ("tuned", "scratch"))]
+    publish("transfer", f"{figure_table('pair', pairs, columns)}\n\n{pairs_summary(pairs)}")
+    shifts = (
+        delayed(shifted_scores)(X, y, 100 * number + draw)
+        for number, (_, X, y) in enumerate(real_tables())
+        for draw in range(SHIFTS_PER_TABLE)
+    )
+    publish_mean("tuning on shifts", "simulated shifts, no labels", run(shifts))
+    publish_mean(
+        "typed rules", "pima, 50 rows", run(map(delayed(typed_scores), range(TYPED_DRAWS)))
+    )
 
 
 if __name__ == "__main__":

@@ -16,14 +16,13 @@ from fuzzyemo.cli.options import (
     RulesArgument,
     Seed,
 )
-from fuzzyemo.cli.reading import Columns, Reading, SampleWeight, TableArgument
+from fuzzyemo.cli.reading import Columns, Reading, SampleWeight, SurveyWeight, TableArgument
 from fuzzyemo.cli.workers import Workers
 from fuzzyemo.common.errors import located, note
 from fuzzyemo.common.files import check_writable, refuse_overwriting
 
 if TYPE_CHECKING:
     from fuzzyemo.datasets import Dataset
-    from fuzzyemo.rules import RuleBase
 
 
 class Level(StrEnum):
@@ -41,7 +40,7 @@ def _tuning(help: str, *names: str, **more: Any) -> Any:
 
 @dataclass(frozen=True)
 class Tuning:
-    level: Annotated[Level, _tuning("How much may change; auto cross-validates.")] = Level.auto
+    level: Annotated[Level, _tuning("How much may change; auto follows the evidence.")] = Level.auto
     calibrate: Annotated[
         bool | None,
         _tuning("Move peaks to the new quantiles first, or not.", "--calibrate/--no-calibrate"),
@@ -56,7 +55,16 @@ class Tuning:
         ),
     ] = None
     lock: Annotated[
-        list[int] | None, _tuning("Leave this rule untouched. Repeatable.", metavar="ID")
+        list[str] | None,
+        _tuning(
+            "Leave this rule untouched, or fix this variable's peaks. Repeatable.", metavar="ID|COL"
+        ),
+    ] = None
+    unlock: Annotated[
+        list[str] | None,
+        _tuning(
+            "Let this variable's fixed peaks or typed cut-offs move. Repeatable.", metavar="COL"
+        ),
     ] = None
     max_rules: MaxRules = None
     max_conditions: MaxConditions = None
@@ -78,7 +86,8 @@ class Tuning:
             **{name: getattr(self, name) for name in same},
             **knowledge.arguments(data, regression=False),
             "level": self.level.value,
-            "lock": self.lock or (),
+            "lock": [int(each) if each.isdecimal() else each for each in self.lock or ()],
+            "unlock": self.unlock or (),
             "class_weight": {True: "balanced", False: {}, None: None}[self.balanced],
         }
 
@@ -92,43 +101,37 @@ def tune(
     reading: Reading,
     workers: Workers,
     sample_weight: SampleWeight = None,
+    survey_weight: SurveyWeight = None,
     scores: Annotated[bool, _tuning("Score the result on held-out rows.")] = True,
     seed: Seed = 0,
 ) -> None:
-    """Adapt a rule base to another table, and show what changed."""
+    """Adapt saved or typed rules to a table, and say how each one holds there."""
     from fuzzyemo import audit, datasets, evaluation, mining
+    from fuzzyemo.cli.tune_text import tuning_text
     from fuzzyemo.io.tables.sources import source_name
     from fuzzyemo.mining.tuning.matching import names_in, renamed
-    from fuzzyemo.rules.rule_base import RuleBase, has_peaks
+    from fuzzyemo.rules import RuleBase
+    from fuzzyemo.rules.typed import on_table
 
     refuse_overwriting(output, rules, table)
     check_writable(output)
     old = RuleBase.load(rules)
     rename = dict(pairs("--rename", tuning.rename, names_in(old), "OLD=NEW, the rules' name first"))
-    choice = vars(columns) | reading.options() | {"sample_weight": sample_weight}
+    choice = vars(columns) | reading.options()
+    choice |= {"sample_weight": sample_weight, "survey_weight": survey_weight}
     data = datasets.for_rules(renamed(old, rename)[0], table, unlabelled=True, **choice)
     if data.target is None:
-        note("The table has no column of labels, so the rules are calibrated only. See --target.")
+        note("The table has no column of labels, so no weight is fitted. See --target.")
     options: dict[str, Any] = tuning.arguments(data) | {"rename": rename, "random_state": seed}
     options |= {"groups": data.groups, "sample_weight": data.sample_weight}
     with located(source_name(table)), workers.started() as n_jobs:
         new = mining.tune(old, data.X, data.y, **options)
-        emit_rules(new, output, f"{_choice_text(new)}\n\n{with_flags(str(audit.diff(old, new)))}")
+        # Typed lines can split into other rules once their columns are known.
+        before = on_table(old, data.X, data.y, rename)[0] if "typed" in old.provenance else old
+        emit_rules(new, output, with_flags(tuning_text(new, audit.diff(before, new))))
         if data.y is None or not scores:
             return
-        result = evaluation.evaluate_tuning(old, data.X, data.y, n_jobs=n_jobs, **options)
+        options |= {"table": data.table, "n_jobs": n_jobs}
+        result = evaluation.evaluate_tuning(old, data.X, data.y, **options)
     if result is not None:
-        remark = "" if has_peaks(old) else "\nUntuned rules are calibrated only."
-        tell(f"\n{result}{remark}", output)
-
-
-def _choice_text(rules: "RuleBase") -> str:
-    step = rules.provenance["lineage"][-1]
-    if step["level"] == "none":
-        return "Level none: the rules are left as they are."
-    if step["level"] == "calibrate":
-        return "Level calibrate: the peaks follow the new data; rules and weights are as they were."
-    calibration = "after" if step["calibrate"] else "without"
-    return (
-        f"Level {step['level']}, {calibration} calibration, with shrinkage {step['shrinkage']:g}."
-    )
+        tell(f"\n{result}", output)

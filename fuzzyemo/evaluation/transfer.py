@@ -16,6 +16,7 @@ from fuzzyemo.common.names import counted
 from fuzzyemo.common.parallel import run_tasks
 from fuzzyemo.datasets.groups import group_codes
 from fuzzyemo.datasets.labels import encode_labels, encode_numbers, label_series
+from fuzzyemo.datasets.scaling import split_people_problem
 from fuzzyemo.datasets.screening import with_window_groups
 from fuzzyemo.datasets.weights import checked_weights
 from fuzzyemo.evaluation import metrics
@@ -24,7 +25,8 @@ from fuzzyemo.mining.settings import seed_from
 from fuzzyemo.mining.tuning import record
 from fuzzyemo.rules import RuleBase
 from fuzzyemo.rules.inputs import Table, as_frame, match_values
-from fuzzyemo.rules.rule_base import RulesLike, as_rule_base, has_peaks
+from fuzzyemo.rules.rule_base import RulesLike, as_rule_base
+from fuzzyemo.rules.typed import on_table
 
 _FOLDS = 5
 # The options of `tune` that mining from scratch shares.
@@ -59,12 +61,6 @@ class TuningScores:
 
         Returns:
             A row for each kind of rules, and a column for each score.
-
-        Examples:
-            >>> from fuzzyemo.evaluation import TuningScores
-            >>> TuningScores({"tuned": {"accuracy": 0.9}}, 50, 5, False).to_frame()
-                   accuracy
-            tuned       0.9
         """
         return pd.DataFrame.from_dict(self.scores, orient="index")
 
@@ -99,13 +95,14 @@ def evaluate_tuning(
     *,
     groups: Any = None,
     sample_weight: Any = None,
+    table: pd.DataFrame | None = None,
     n_jobs: int | None = None,
     **options: Any,
 ) -> TuningScores | None:
     """Score untuned, tuned and newly mined rules on held-out rows, as the `tune` command does.
 
-    Each fold tunes anew, the choice of level included. Rules that have no peaks yet are calibrated
-    even as "untuned".
+    Each fold tunes anew, the choice of level included. Rules that have no peaks yet get them
+    even as "untuned". Typed rules for a number have no such score, as they lack their sizes.
 
     Args:
         rules: A rule base, its file or its shipped name.
@@ -113,11 +110,13 @@ def evaluate_tuning(
         y: Their target. Rows with no label only help to calibrate.
         groups: Each row's group, whose rows stay in one fold.
         sample_weight: Row weights, as in `tune`.
+        table: The whole window table, if `X` and `groups` do not name its people and trials.
         n_jobs: Worker processes; -1 for one a core.
         **options: The other arguments of `tune`.
 
     Returns:
-        The scores; or None, with a note, if a fold leaves too few rows to tune on.
+        The scores; or None, with a note, if a fold leaves too few rows to tune on, or would split a
+        person whose features were scaled as a whole.
 
     Examples:
         >>> import numpy as np
@@ -136,8 +135,13 @@ def evaluate_tuning(
     start, frame = as_rule_base(rules), as_frame(X)
     labels, weights = label_series(y, len(frame)), checked_weights(sample_weight, len(frame))
     groups = with_window_groups(frame, y, groups)
+    if problem := split_people_problem(frame, groups, table):
+        note(f"There are no scores. {problem}")
+        return None
     with warnings.catch_warnings(action="ignore", category=FuzzyEmoWarning):
         # The notes are those of `tune`, which has most likely just given them.
+        if "typed" in start.provenance:
+            start, _ = on_table(start, frame, y, options.pop("rename", None))
         task = _Task(start, frame, labels, group_codes(groups, len(frame)), weights, options)
         scores = _scores(task, n_jobs)
         if scores is None:
@@ -154,6 +158,9 @@ def _scores(task: _Task, n_jobs: int | None) -> TuningScores | None:
     seed = seed_from(task.options.get("random_state", 0))
     folds = validation_folds(strata, task.groups, scored, _FOLDS, seed) if scored.any() else []
     if not folds or any(len(np.unique(truth[train][scored[train]])) < 2 for train, _ in folds):
+        return None
+    # With one group of each class, no fold could learn the class that it is tested on.
+    if classes and not any(np.isin(truth[test], truth[train]).all() for train, test in folds):
         return None
     predict = partial(_predictions, task)
     results = run_tasks(predict, folds, n_jobs=n_jobs, description="Scoring on held-out rows")
@@ -202,13 +209,12 @@ def _predictions(task: _Task, fold: tuple[Ints, Ints]) -> dict[str, Array]:
         own = record.class_weight(rules) if class_weight is None else class_weight
         limits["class_weight"] = own or None
     reading: dict[str, Any] = {name: options.get(name) for name in ("rename", "missing_codes")}
-    level = "none" if has_peaks(rules) else "calibrate"
+    models = {}
     try:
-        models = {
-            "untuned": mining.tune(rules, X, y, level=level, **reading),
-            "tuned": mining.tune(rules, X, y, **rows, **options),
-            "mined from scratch": miner(**limits).fit(X, y, **rows).rule_base_,
-        }
+        if not (rules.regression and rules.provenance.get("placeholders")):
+            models["untuned"] = mining.tune(rules, X, y, level="none", **reading)
+        models["tuned"] = mining.tune(rules, X, y, **rows, **options)
+        models["mined from scratch"] = miner(**limits).fit(X, y, **rows).rule_base_
     except FuzzyEmoError:
         # What held for all rows, such as a known class, need not hold for this part of them.
         return {}

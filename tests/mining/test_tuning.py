@@ -50,7 +50,7 @@ def test_calibration_on_the_training_rows_in_other_units_keeps_the_predictions(r
 
 
 def test_calibration_keeps_peaks_apart_on_a_column_of_ties(rules):
-    tuned = tune(rules, X.assign(size=(X["size"] > 9) * 1.0))
+    tuned = tune(rules, X.assign(size=(X["size"] > 9) * 1.0), level="calibrate")
     peaks = tuned.variable("size").peaks
     assert 0 <= peaks[0] < peaks[-1] <= 1
 
@@ -75,10 +75,18 @@ def test_firm_shrinkage_holds_the_weights(rules):
     assert moves[0] < 0.2 < 1 < moves[1]
 
 
-def test_with_few_rows_of_the_same_kind_nothing_changes(rules):
-    tuned = tune(rules, X[:20], y[:20])
+def test_rows_that_follow_the_old_rules_change_nothing(rules):
+    chances = rules.predict_proba(TEST_X).cumsum(axis=1)
+    drawn = (np.random.default_rng(0).random((len(TEST_X), 1)) > chances).sum(axis=1)
+    tuned = tune(rules, TEST_X, np.array(rules.classes)[drawn])
     assert step(tuned)["level"] == "none"
-    assert replace(tuned, provenance={}) == replace(rules, provenance={})
+    assert replace(tuned, provenance={}, focus=None) == replace(rules, provenance={}, focus=None)
+
+
+def test_few_rows_of_the_same_kind_hardly_change_a_prediction(rules):
+    tuned = tune(rules, X[:20], y[:20])
+    assert not step(tuned)["calibrate"]
+    assert accuracy(tuned, TEST_X, rules.predict(TEST_X)) > 0.98
 
 
 def test_calibration_is_skipped_when_only_the_mix_of_classes_differs(rules):

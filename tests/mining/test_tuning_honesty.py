@@ -92,7 +92,16 @@ def test_one_trial_of_each_class_counts_as_two_observations(seed):
         tuned = tune(GOOD, X, y, groups=trial)
     assert (tuned.rules[0].weight, tuned.base_weights) == (3, GOOD.base_weights)
     assert columns_of(tune(GOOD, X, y, groups=trial, level="rules")) <= {"a"}
-    assert tune(GOOD, X, y, groups=trial, level="weights").rules[0].weight == pytest.approx(3, 0.05)
+    by_trial, by_row = (tune(GOOD, X, y, groups=g, level="weights") for g in (trial, None))
+    assert abs(by_trial.rule(1).weight - 3) < min(1, abs(by_row.rule(1).weight - 3) / 2)
+
+
+def test_rules_that_plainly_fail_on_one_trial_of_each_class_gain_an_exploratory_rule():
+    X, _ = table(60)
+    y, trial = np.where(X.index < 30, "yes", "no"), X.index // 30
+    X["d"] += 4 * (y == "yes")
+    tuned = tune(written(({"a": "high"}, "yes", 6), base=(3, 0.1)), X, y, groups=trial)
+    assert ("d" in columns_of(tuned), tuned.exploratory) == (True, True)
 
 
 def test_a_second_trial_of_only_one_class_is_not_enough_to_fit_on():
@@ -110,11 +119,10 @@ def test_one_trial_of_each_class_still_shows_other_units():
     assert level_of(tuned) == "calibrate"
 
 
-def test_both_forms_of_a_rule_come_out_in_the_precise_one_and_keep_their_id():
-    X, y = table(offset=1)
-    for old in (GOOD, written(({"a": "low"}, "no", 3), base=(0.1, 1.7))):
-        rule = tune(old, X, y, level="rules", **AS_IT_IS).rule(1)
-        assert (rule.conditions[0].terms, rule.then, rule.more_likely) == (("low",), "no", False)
+def test_a_rule_that_fires_on_most_rows_comes_out_as_an_exception_and_keeps_its_id():
+    X, y = table(offset=2)
+    rule = tune(GOOD, X.assign(a=X["a"] + 1.2), y, level="rules", **AS_IT_IS).rule(1)
+    assert (rule.conditions[0].terms, rule.then) == (("low",), "no")
 
 
 @pytest.mark.parametrize("level", ["none", "calibrate", "weights", "terms"])
@@ -132,7 +140,7 @@ def test_without_labels_figures_are_dropped():
 
 def test_a_rule_that_points_the_wrong_way_is_named_or_dropped():
     old, (X, y) = GOOD.with_rule({"a": "high", "b": "high"}, "no", 0.1), table()
-    with pytest.warns(FuzzyEmoWarning, match="do not bear out rule 2"):
+    with pytest.warns(FuzzyEmoWarning, match="contradict rule 2"):
         tune(old, X, y, level="weights")
     assert all(rule.figures.right > rule.figures.overall for rule in tune(old, X, y).rules)
     assert tune(old, X, y, lock=[2]).rule(2).weight == 0.1

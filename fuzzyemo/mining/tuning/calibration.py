@@ -29,9 +29,9 @@ class Calibration:
     Attributes:
         placed: The rules, with peaks for the variables that had none.
         movable: The variables that can be calibrated.
-        shifts: From `_shift`, for the variables in use whose old values are known.
+        shifts: From `_shift`, for the numeric variables in use whose old values are known.
         moved: The movable variables that have moved.
-        plain: Whether half of them or more have, so that the table is plainly on another scale.
+        plain: Whether the table is plainly on another scale: half the columns or more have moved.
     """
 
     def __init__(self, rules: RuleBase, frame: pd.DataFrame) -> None:
@@ -51,11 +51,16 @@ class Calibration:
                     f"{self.obstacles.get(name) or 'it has only one term or one value'}. "
                     "Remove the column from the table to tune the rules without it."
                 )
-        used = (each for each in rules.used_variables if each in numeric)
+        used = rules.used_variables
         self.shifts = {v.name: shift for v in used if (shift := _shift(v, self.values[v.name]))}
-        self.compared = [name for name in self.movable if name in self.shifts]
-        self.moved = tuple(name for name in self.compared if self.shifts[name]["moved"])
-        self.plain = 2 * len(self.moved) >= max(len(self.compared), 1)
+        moved = [name for name, shift in self.shifts.items() if shift["moved"]]
+        self.moved = tuple(name for name in self.movable if name in moved)
+        # One column alone may differ for a real reason, unless it lies quite elsewhere.
+        ends = np.array(
+            [[self.shifts[name][side][::2] for side in ("old", "new")] for name in moved]
+        )
+        clear = len(moved) > 1 or any(each[:, 0].max() > each[:, 1].min() for each in ends)
+        self.plain = clear and 2 * len(moved) >= len(self.shifts)
 
     def applied(self, rules: RuleBase, names: Collection[str]) -> RuleBase:
         """The rules with these variables calibrated."""
@@ -80,21 +85,16 @@ class Calibration:
 
     def note_left_alone(self) -> None:
         """Say why "auto" does not calibrate without labels."""
-        if self.movable:
-            count = f"{len(self.moved)} of {len(self.compared)} numeric columns"
-            moved = (
-                f"{count} moved: {listing(self.moved)}"
-                if self.moved
-                else "no column has clearly moved"
-            )
-            note(
-                f"The peaks are left as they are, since the table is not plainly on another scale "
-                f"({moved}). Without labels, calibrating could undo a real difference. If the "
-                f"units or the device differ, use {argument('level', 'calibrate')}."
-            )
+        moved = [name for name, shift in self.shifts.items() if shift["moved"]]
+        found = f"of {len(self.shifts)} numeric columns, only {listing(moved)} moved"
+        note(
+            "The peaks are left as they are, since the table is not plainly on another scale "
+            f"({found if moved else 'no column has clearly moved'}). Calibrating could undo a real "
+            f"difference. If the units or the device differ, use {argument('level', 'calibrate')}."
+        )
 
     def note_outcome(self, names: Collection[str], everything: bool) -> None:
-        """Name the assumption of calibration, and if `everything` was to be calibrated, what not."""
+        """Name what calibration assumes, and the variables that it had to pass over."""
         if names:
             mix = "spread of the target" if self.placed.regression else "mix of classes"
             note(f"Calibration assumes that the new rows have about the same {mix} as the old.")
@@ -138,9 +138,9 @@ def _shift(variable: Variable, values: Floats) -> dict[str, Any] | None:
     It has if the new median lies outside the old 10th to 90th percentiles, or if the distance
     between those has halved or doubled.
     """
-    column, old = Distribution(values, np.ones(len(values))), variable.percentiles
-    if not variable.peaks or column.masses[column.finite].sum() < _ENOUGH_VALUES / 2:
+    if not variable.peaks or np.count_nonzero(np.abs(values) <= MAX_PEAK) < _ENOUGH_VALUES / 2:
         return None
+    column, old = Distribution(values, np.ones(len(values))), variable.percentiles
     new = alike = column.values_at(_PERCENTILES)
     if old is None:
         if variable.terms[0].quantile is None:
@@ -159,7 +159,9 @@ def _shift(variable: Variable, values: Floats) -> dict[str, Any] | None:
 def _calibrated(variable: Variable, values: Floats) -> Variable:
     column, count = Distribution(values, np.ones(len(values))), len(variable.value_terms)
     stored = [term.quantile for term in variable.terms if term.quantile is not None]
-    levels = stored or ((np.arange(count) + 0.5) / count).tolist()
+    # New peaks lie in the middles of equal parts. A lone slope spans most of the values.
+    edge = 0.5 / count if count > 2 else _PERCENTILES[0]
+    levels = stored or np.linspace(edge, 1 - edge, count).tolist()
     peaks = column.values_at(levels)
     if peaks[0] == peaks[-1]:
         peaks = np.linspace(column.values_at([0])[0], column.values_at([1])[0], count)

@@ -1,7 +1,7 @@
 """Choosing whether to calibrate, and how far to go."""
 
 from collections.abc import Collection
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -26,7 +26,7 @@ _CALIBRATION_ODDS = -2.0
 class Task:
     """Rules that are matched to a table, and what the user has asked for."""
 
-    parent: RuleBase  # as it came, with its old figures
+    parent: RuleBase  # as it came
     scales: Calibration
     frame: pd.DataFrame
     sample: Sample
@@ -48,7 +48,7 @@ class Task:
         if level in ("none", "calibrate"):
             names = scales.movable if calibrate or (calibrate is None and scales.plain) else ()
             said = verdicts(scales.applied(rules, names), self.parent, self.frame, self.sample)
-            if calibrate is None and not names:
+            if calibrate is None and scales.movable and not names:
                 scales.note_left_alone()
         else:
             unweighted = record.shifted(rules, -old_offsets, rounded=False)
@@ -63,9 +63,9 @@ class Task:
             level = "calibrate" if calibrated else "none"
         elif level == "auto":
             level = _level_reached(start, tuned)
-        scales.note_outcome(names, everything=bool(calibrate) or names == scales.movable != ())
+        scales.note_outcome(names, everything=bool(calibrate or names) or not said)
         step |= {"level": level, "calibrate": calibrated, "calibrated": list(names)}
-        step |= {"columns": scales.shifts, "verdicts": said if self.sample.weights.any() else None}
+        step |= {"columns": scales.shifts, "verdicts": said}
         return record.shifted(tuned, offsets), step
 
     def _checked(self, level: str) -> str:
@@ -88,13 +88,6 @@ class Task:
                 "these rules do not say by how much the target moves, so they need labels. "
                 "Name the target (`y`), and use the level 'auto' or 'weights'."
             )
-        if not unfitted and not samples.is_replicated(
-            self.sample.rows(np.flatnonzero(self.sample.weights))
-        ):
-            note(
-                "Some classes have labelled rows of only one group, so each group counts as one "
-                "observation and little is learnt. Label two groups or more of each class."
-            )
         return "none" if unfitted else level
 
     def _best_start(
@@ -102,7 +95,10 @@ class Task:
     ) -> tuple[tuple[str, ...], Tuner]:
         """The variables to calibrate, by the evidence: none, those that have moved, or all."""
         scales, sample, searched = self.scales, self.sample, level in ("auto", "rules")
-        held = samples.held_variables(rules, self.lock, sample)
+        # The rules of a class with no new row cannot be judged, so they stay as they are.
+        absent = [rules.classes[label] for label in samples.absent_classes(sample)]
+        locked = [rule for rule in rules.rules if rule.id in self.lock or rule.then in absent]
+        held = {condition.variable for rule in locked for condition in rule.conditions}
         if searched:
             rules = matching.with_new_categories(rules, self.frame, held)
             declared = record.declared(rules, self.frame, self.given)
@@ -110,28 +106,27 @@ class Task:
                 sample, rules, self.frame, declared, self.settings.monotonic
             )
         # On a scale, an unseen level cannot be told from a blank, so it gains no term for blanks.
-        blank_terms = {
-            each.name: each.missing_term is not None
-            for each in rules.variables
-            if each.missing_term or each.ordered or each.name in held or not searched
-        }
-        rows = samples.NewRows(sample, blank_terms, searched, self.settings.seed)
+        settled = held | {each.name for each in rules.variables if each.ordered or not searched}
+        rows = samples.NewRows(sample, settled, searched, self.settings.seed)
+        if rows.confounded:
+            note(
+                "Some classes have labelled rows of only one group, so class and group cannot be "
+                "told apart, and little is learnt. Label two groups or more of each class."
+            )
         log_odds = {scales.movable if calibrate else (): 0.0}
         if calibrate is None:
             odds = 0.0 if scales.plain else _CALIBRATION_ODDS
             log_odds = {scales.movable: odds, scales.moved: odds} | log_odds
+        ids = [rule.id for rule in locked]
         starts = {
-            names: Tuner(scales.applied(rules, names), rows, self.lock, shrinkage)
-            for names in log_odds
+            each: Tuner(scales.applied(rules, each), rows, ids, shrinkage) for each in log_odds
         }
         best = max(starts, key=lambda names: log_odds[names] + starts[names].average.log_evidence)
         return best, starts[best]
 
 
 def _level_reached(start: RuleBase, tuned: RuleBase) -> str:
-    before, after = (
-        [replace(r, weight=1, more_likely=False) for r in each.rules] for each in (start, tuned)
-    )
+    before, after = ([(r.id, r.conditions, r.then) for r in each.rules] for each in (start, tuned))
     if before != after:
         return "rules"
     same = [each.peaks for each in start.variables] == [each.peaks for each in tuned.variables]

@@ -1,8 +1,8 @@
 """From a rule base to the miner's grid and back, keeping its ids, words and order."""
 
-from collections import defaultdict
 from collections.abc import Collection
 from dataclasses import replace
+from itertools import count
 
 import numpy as np
 
@@ -19,13 +19,14 @@ from fuzzyemo.mining.terms.grid import BLANK_TERM, MAX_CATEGORIES, MAX_PEAKS, Ca
 from fuzzyemo.mining.tuning.calibration import with_peaks
 from fuzzyemo.mining.tuning.posterior import Prior
 from fuzzyemo.mining.tuning.record import weight_digits
-from fuzzyemo.mining.tuning.samples import absent_classes, held_variables
+from fuzzyemo.mining.tuning.samples import absent_classes
 from fuzzyemo.rules import Condition, Rule, RuleBase, Variable
 from fuzzyemo.rules.rule_base import last_rule_id
 from fuzzyemo.rules.variable import MAX_PEAK
 
 # The vote of a class with no new row, while the others are fitted: it never wins.
 _OUT_OF_REACH = -30.0
+# Weights in quite other units are cut to this, so that they fit single precision.
 _LARGEST = 1e6
 # A usual standard deviation of the votes: in log odds, and as a share of a numeric target's.
 _USUAL_LOG_ODDS, _USUAL_SHARE = 1.5, 0.7
@@ -37,10 +38,10 @@ class Inheritance:
     """Old rules on a grid of the labelled rows.
 
     Attributes:
-        inherited: The old rule behind each candidate. Repeats of a rule become one.
-        aside: Rules that are kept as they are, outside the fit: those of classes with no new row,
-            and repeats of a locked rule.
-        fixed: The columns whose peaks must not be refined.
+        inherited: The old rules behind each candidate: one, unless a rule is repeated.
+        locked: The candidates that must not change.
+        variables: The old variables, by their column on the grid.
+        units: What a weight of 1 in the loss is in the rule base.
     """
 
     def __init__(self, rules: RuleBase, sample: Sample, lock: Collection[int]) -> None:
@@ -48,40 +49,34 @@ class Inheritance:
         self.grid = _grid(rules, sample)
         self.place = {column.name: at for at, column in enumerate(self.grid.sample.columns)}
         self.variables = {self.place[variable.name]: variable for variable in rules.variables}
-        self.fixed = {self.place[name] for name in held_variables(rules, lock, sample)}
-        for at, variable in self.variables.items():
-            known = (values := self.grid.sample.values[at])[np.abs(values) <= MAX_PEAK]
-            if variable.fixed or len(known) <= len(values) / 2 or np.ptp(known) == 0:
-                self.fixed.add(at)
-        pairs = [(self._candidate(rule), rule) for rule in rules.rules]
-        self.locked = frozenset(
-            each for each, rule in pairs if rule.id in lock and each.label not in self.absent
-        )
-        self.inherited: dict[Candidate, Rule] = {}
-        self.aside: list[Rule] = []
-        self._weights: dict[Candidate, float] = defaultdict(float)
-        for each, rule in pairs:
-            if each.label not in self.absent:
-                self._weights[each] += rule.weight
-                if self.inherited.setdefault(each, rule) is rule or each not in self.locked:
-                    continue
-            self.aside.append(rule)
+        self.inherited: dict[Candidate, list[Rule]] = {}
+        for rule in rules.rules:
+            self.inherited.setdefault(self._candidate(rule), []).append(rule)
+        self.locked = frozenset(self._candidate(rules.rule(id)) for id in lock)
+        self._weights = np.array([sum(r.weight for r in each) for each in self.inherited.values()])
         self.units = TargetScale(0.0, 1 / rules.probability_scale, 1.0)
         if rules.regression:
             self._to_units_of_noise()
 
+    def fixed_columns(self, authored: bool) -> set[int]:
+        """Those whose peaks stay: fixed, in a locked rule, mostly blank, or constant.
+
+        With `authored`, so do peaks that were written by hand, and so have no quantiles.
+        """
+        fixed = {at for rule in self.locked for at, _ in rule.premise}
+        for at, variable in self.variables.items():
+            known = (values := self.grid.sample.values[at])[np.abs(values) <= MAX_PEAK]
+            thin = len(known) <= len(values) / 2 or np.ptp(known) == 0
+            if variable.fixed or thin or (authored and variable.terms[0].quantile is None):
+                fixed.add(at)
+        return fixed
+
     def prior(self, firings: Floats, shrinkage: float | None) -> Prior:
         """The old rules in the units of the loss. `firings` are the inherited rules'."""
-        unit, numeric = self.units.unit, self.rules.regression
-        # Weights in quite other units must not overflow single precision.
-        weights = np.minimum([*self._weights.values()], _LARGEST * unit) / unit
-        base = (
-            np.clip(
-                np.array(self.rules.base_weights) - self.units.centre,
-                -_LARGEST * unit,
-                _LARGEST * unit,
-            )
-            / unit
+        (centre, unit, _), numeric = self.units, self.rules.regression
+        base = np.array(self.rules.base_weights) - centre
+        base, weights = (
+            x.clip(-_LARGEST * unit, _LARGEST * unit) / unit for x in (base, self._weights)
         )
         base = np.append(base, -base) / 2 if numeric else base
         labels = np.array([each.label for each in self.inherited], dtype=np.int64)
@@ -99,25 +94,28 @@ class Inheritance:
         unknown = placeholders if isinstance(placeholders, list) else []
         return Prior(old, mean_votes, held, usual / spread, unknown, shrinkage)
 
-    def rule_base(self, fit: Fit, all_rows: Sample) -> RuleBase:
-        """The fit as a rule base. `all_rows`, labelled or not, describe the old variables."""
-        old, order = self.rules, order_of_importance(fit)
+    def rule_base(self, fit: Fit, all_rows: Sample, retired: Collection[Candidate]) -> RuleBase:
+        """The fit as a rule base. No new rule takes the id of one that is `retired`.
+
+        `all_rows`, labelled or not, describe the old variables that change.
+        """
+        old = self.rules
         variables = {at: self._old_variable(at, all_rows) for at in self.variables}
         added, conditions = self._conditions(fit, variables)
         base_weights, weights = self._stored_weights(fit)
-        gone = {each: rule for each, rule in self.inherited.items() if each not in fit.rules}
-        rules, last_id = list(self.aside), last_rule_id(old)
-        for at in order:
-            each = fit.rules[at]
-            before = self.inherited.get(each) or _edited_from(each, gone)
-            before = before or ((other := mirror(fit, each)) and _edited_from(other, gone)) or None
-            last_id += before is None
+        gone = [each for each in self.inherited if each not in (*fit.rules, *retired)]
+        rules = [rule for each in self.locked for rule in self.inherited[each]]
+        new_ids = count(last_rule_id(old) + 1)
+        for at in order_of_importance(fit):
+            if (each := fit.rules[at]) in self.locked:
+                continue
+            source = each if each in self.inherited else _forerunner(fit, each, gone)
+            before = self.inherited[source][0] if source else None
             names = [condition.variable for condition in before.conditions] if before else []
             said = [conditions[test] for test in each.premise]
             said.sort(key=lambda c: ([*names, c.variable].index(c.variable), c.variable))
-            then = self.real.classes[each.label]
-            rule = Rule(before.id if before else last_id, tuple(said), then, weights[at])
-            rules.append(self.inherited[each] if each in self.locked else rule)
+            id = before.id if before else next(new_ids)
+            rules.append(Rule(id, tuple(said), self.real.classes[each.label], weights[at]))
         places = {rule.id: at for at, rule in enumerate(old.rules)}
         rules.sort(key=lambda rule: places.get(rule.id, len(places)))
         dropped = {variable.name for variable in old.used_variables}
@@ -139,9 +137,7 @@ class Inheritance:
         """Measure the target in halves of what a line on the old predictions leaves unexplained."""
         sample, units = self.grid.sample.standardised()
         assert units is not None
-        effects = np.array(
-            [weight * (1 - 2 * each.label) for each, weight in self._weights.items()]
-        )
+        effects = self._weights * [1 - 2 * each.label for each in self.inherited]
         firings = self.grid.firings([each.premise for each in self.inherited])
         predicted = effects / np.abs(effects).max(initial=1e-300) @ firings
         moments = np.cov(predicted, np.asarray(sample.response), aweights=sample.weights, ddof=0)
@@ -204,9 +200,9 @@ def _grid(rules: RuleBase, sample: Sample) -> Grid:
     """The old variables keep their peaks and shares; other columns are cut as in mining."""
     for variable in rules.variables:
         most = MAX_CATEGORIES if variable.categorical else MAX_PEAKS
-        if (count := len(variable.terms) - bool(variable.missing_term)) > most:
+        if (size := len(variable.terms) - bool(variable.missing_term)) > most:
             raise FuzzyEmoError(
-                f"variable {variable.name!r} has {count:,} terms, and tuning with "
+                f"variable {variable.name!r} has {size:,} terms, and tuning with "
                 f"labels takes at most {most}. Merge some, or tune without labels."
             )
     old = {variable.name: variable for variable in rules.variables}
@@ -219,11 +215,14 @@ def _grid(rules: RuleBase, sample: Sample) -> Grid:
     return grid
 
 
-def _edited_from(rule: Candidate, gone: dict[Candidate, Rule]) -> Rule | None:
-    """Take from `gone` a rule of the same class that differs in one condition, if there is one."""
+def _forerunner(fit: Fit, rule: Candidate, gone: list[Candidate]) -> Candidate | None:
+    """Take from `gone` the rule's mirror form, or one of its class that differs in a condition."""
     for old in gone:
         before, after = set(old.premise), set(rule.premise)
         related = old.label == rule.label and dict(before).keys() & dict(after).keys()
-        if related and max(len(before - after), len(after - before)) < 2:
-            return gone.pop(old)
+        if old == mirror(fit, rule) or (
+            related and max(len(before - after), len(after - before)) < 2
+        ):
+            gone.remove(old)
+            return old
     return None

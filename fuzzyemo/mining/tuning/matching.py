@@ -11,12 +11,12 @@ import pandas as pd
 from fuzzyemo.common.arrays import Floats
 from fuzzyemo.common.errors import FuzzyEmoError, argument, note
 from fuzzyemo.common.names import counted, find, listing, nearest, suggestion
-from fuzzyemo.mining.assembly.variables import categorical_variable, with_missing_term
+from fuzzyemo.mining.assembly.variables import readable_shares
 from fuzzyemo.mining.encoding.columns import Declared
 from fuzzyemo.mining.terms.grid import MAX_CATEGORIES
 from fuzzyemo.mining.tuning import record
-from fuzzyemo.rules import Condition, Rule, RuleBase, Variable
-from fuzzyemo.rules.inputs import encode_column, match_values, pick_columns, unseen_rows
+from fuzzyemo.rules import Condition, Rule, RuleBase, Term, Variable
+from fuzzyemo.rules.inputs import encode_column, match_values, unseen_rows
 from fuzzyemo.rules.rule import Label, Vocabulary, value_text
 from fuzzyemo.rules.rule_base import last_rule_id, output_of
 from fuzzyemo.rules.variable import unseen_memberships
@@ -47,7 +47,11 @@ def matched(
             f"`ordered` is for new columns, but the rules already have terms for "
             f"{listing(settled)}. Leave it out, or edit the rule file."
         )
-    rules = _with_missing_codes(rules, given.missing_codes)
+    coded = (
+        replace(each, missing_codes=(*each.missing_codes, *given.missing_codes.get(each.name, ())))
+        for each in rules.variables
+    )
+    rules = replace(rules, variables=tuple(coded))
     _note_differences(rules, frame)
     chained = {old: respelt.get(new, new) for old, new in asked.items()}
     return rules, chained | {old: new for old, new in respelt.items() if old not in asked.values()}
@@ -159,10 +163,9 @@ def _without_absent_columns(
     rules: RuleBase, frame: pd.DataFrame, lock: Collection[int]
 ) -> RuleBase:
     """Rules that vote as if the absent columns were all missing, and no longer need them."""
-    columns = [str(name) for name in frame.columns]
-    absent = [variable for variable in rules.variables if variable.name not in columns]
-    used = [variable for variable in absent if variable in rules.used_variables]
-    spare = [name for name in columns if all(name != v.name for v in rules.variables)]
+    absent = {each.name: each for each in rules.variables if each.name not in frame.columns}
+    used = [variable for variable in rules.used_variables if variable.name in absent]
+    spare = [name for name in frame.columns if all(name != v.name for v in rules.variables)]
     hints = " ".join(filter(None, (_rename_hint(variable, frame, spare) for variable in used)))
     hints = hints or "If they have other names here, add `rename={'OLD': 'NEW'}`."
     names = listing(variable.name for variable in used)
@@ -173,20 +176,14 @@ def _without_absent_columns(
             f"The table lacks {names}. Conditions on such a column are dropped, and the weights "
             f"of their rules scaled by the terms' shares, as for an average row. {hints}"
         )
-    return (
-        _without(rules, {variable.name: variable for variable in absent}, lock) if absent else rules
-    )
+    return _without(rules, absent, lock) if absent else rules
 
 
 def _rename_hint(variable: Variable, frame: pd.DataFrame, spare: list[str]) -> str | None:
     likely = nearest(variable.name, spare)
     if variable.categorical:
-        cells = (column.dropna() for column in pick_columns(spare, frame))
-        alike = [
-            name
-            for name, column in zip(spare, cells, strict=True)
-            if column.nunique() > 1 and (match_values(variable.term_names, column) >= 0).all()
-        ]
+        cells = {name: frame[name].dropna() for name in spare if frame[name].nunique() > 1}
+        alike = [n for n in cells if (match_values(variable.term_names, cells[n]) >= 0).all()]
         likely = alike[0] if len(alike) == 1 else likely
     mend = argument("rename", {variable.name: likely})
     return likely and f"If {likely!r} is the same thing, add {mend}."
@@ -229,15 +226,6 @@ def _tidy(number: float) -> float:
     return float(f"{number:.12g}")
 
 
-def _with_missing_codes(rules: RuleBase, codes: Mapping[str, Sequence[float]]) -> RuleBase:
-    """The rules with more numbers that stand for a blank in their variables."""
-    variables = (
-        replace(each, missing_codes=(*each.missing_codes, *codes.get(each.name, ())))
-        for each in rules.variables
-    )
-    return replace(rules, variables=tuple(variables))
-
-
 def _with_new_classes(rules: RuleBase, labels: Sequence[Label]) -> RuleBase:
     """The rules with a base weight for each label that they do not know."""
     known = Vocabulary(rules.classes)
@@ -268,29 +256,19 @@ def with_new_categories(rules: RuleBase, frame: pd.DataFrame, held: Collection[s
     variables, added = [], {}
     for old in rules.variables:
         growing = old.categorical and not old.ordered and old.name not in held
-        room = max(MAX_CATEGORIES - len(old.value_terms), 0)
-        new = added[old.name] = new_categories(old, frame[old.name])[:room] if growing else []
-        if new:
-            names = [*(term.name for term in old.value_terms), *new]
-            codes = encode_column(
-                replace(old, terms=Variable.from_categories("", names).terms), frame[old.name]
-            )
-            grown = categorical_variable(old.name, names, codes, np.ones(len(codes)))
-            grown = (
-                with_missing_term(grown, float(np.isnan(codes).mean()))
-                if old.missing_term
-                else grown
-            )
-            terms = (
-                *grown.terms[: len(names)],
-                *(replace(b, share=grown.shares[-1]) for b in old.terms[len(names) - len(new) :]),
-            )
-        variables.append(replace(old, terms=terms) if new else old)
+        room = max(MAX_CATEGORIES - (count := len(old.value_terms)), 0) * growing
+        new = added[old.name] = _new_categories(old, frame[old.name]).head(room) / len(frame)
+        shares = readable_shares(np.insert(np.array(old.shares) * (1 - new.sum()), count, new))
+        terms = (*old.terms[:count], *(Term(name, 0) for name in new.index), *old.terms[count:])
+        terms = tuple(replace(t, share=share) for t, share in zip(terms, shares, strict=True))
+        variables.append(replace(old, terms=terms) if len(new) else old)
 
     def joined(condition: Condition) -> Condition:
         old = rules.variable(condition.variable)
         truth = sum(unseen_memberships(old)[at] for at in old.positions(condition.terms))
-        return replace(condition, terms=(*condition.terms, *added[old.name] * (truth > 0.5)))
+        return replace(
+            condition, terms=(*condition.terms, *list(added[old.name].index) * (truth > 0.5))
+        )
 
     grown_rules = (replace(r, conditions=tuple(map(joined, r.conditions))) for r in rules.rules)
     return replace(rules, variables=tuple(variables), rules=tuple(grown_rules))
@@ -298,15 +276,14 @@ def with_new_categories(rules: RuleBase, frame: pd.DataFrame, held: Collection[s
 
 def _note_differences(rules: RuleBase, frame: pd.DataFrame) -> None:
     """Name the columns that are mostly missing, or that hold values unknown to the rules."""
-    variables = rules.used_variables
-    columns = pick_columns([variable.name for variable in variables], frame)
     thin = []
-    for variable, column in zip(variables, columns, strict=True):
+    for variable in rules.used_variables:
+        column = frame[variable.name]
         values = encode_column(variable, column)
         blanks = np.isnan(values) & ~unseen_rows(variable, column)
         if blanks.mean() > 0.5 and not variable.missing_term:
             thin.append(variable.name)
-        if new := new_categories(variable, column):
+        if new := list(_new_categories(variable, column).index):
             fate = (
                 "Having no place on its scale," if variable.ordered else "Below the level 'rules'"
             )
@@ -331,7 +308,7 @@ def _note_other_codes(variable: Variable, values: Floats) -> None:
         )
 
 
-def new_categories(variable: Variable, column: "pd.Series[Any]") -> list[str]:
-    """The categories that the variable neither lists nor pools, the commonest first."""
+def _new_categories(variable: Variable, column: "pd.Series[Any]") -> "pd.Series[int]":
+    """The rows of each category that the variable neither lists nor pools, the commonest first."""
     counts = column[unseen_rows(variable, column)].astype(object).map(value_text).value_counts()
-    return [str(text) for text, _ in sorted(counts.items(), key=lambda pair: (-pair[1], pair[0]))]
+    return counts.sort_index().sort_values(ascending=False, kind="stable")

@@ -20,17 +20,19 @@ from fuzzyemo.mining.encoding.sample import Sample
 from fuzzyemo.mining.fitting.weights import Fit
 from fuzzyemo.mining.terms.grid import Candidate
 
-# Prior standard deviations: of the shift, of each weight's change, and of the slopes' sum.
-_SHIFTS, _CHANGES, _SLOPES = (0.3, 1.0), (0.1, 0.3, 0.7, 2.0), (0.0, 0.5, 1.5)
-# That of a shift from the new rows' own mean, where the old base weights are given up.
-_FREE_SHIFT = 3.0
-# Prior odds, against all other hypotheses, that nothing has changed.
-_UNCHANGED = 0.25
-# Prior odds, against each of the shifts, that only the ratios of the weights still hold.
-_RESCALED = 0.15
+# The prior standard deviations of a weight's change, with their odds. The scale's is half that.
+_CHANGES = {0.25: 1.0, 0.7: 1.0, 2.0: 0.15}
+# Those of the slopes' sum.
+_SLOPES = (0.0, 0.5, 1.5)
+# Those of the shift: from the old base weights, or from the new rows' mean if they are given up.
+_SHIFT, _FREE_SHIFT = 1.0, 3.0
+# The odds that nothing has changed; and else that the base weights still hold, that they do not,
+# and that only the ratios of the rules' weights do.
+_UNCHANGED, _SHIFTED, _REBASED, _RESCALED = 0.25, 0.6, 0.25, 0.15
 # Slopes beyond this many, over all classes, are replaced by their principal components.
 _MOST_SLOPES = 120
-_SCALE = 0.5
+# A rule that was chosen on these rows looks too strong, so only this part is expected to hold.
+_WINNERS_SHARE = 0.7
 
 
 class Prior(NamedTuple):
@@ -66,8 +68,8 @@ def posterior(fit: Fit, synthetic: Floats, slopes: Floats, prior: Prior) -> Post
     """Average the models on a fit's rules and rows.
 
     Args:
-        fit: Rules on the labelled rows. For one that the prior does not know, its fitted weight is
-            the prior mean.
+        fit: Rules on the labelled rows. For one that the prior does not know, the prior mean
+            follows from its fitted weight.
         synthetic: The entries' firings on the synthetic rows, of shape (entries, rows).
         slopes: From `slope_features`, on the labelled rows and then the synthetic ones.
         prior: The old rules.
@@ -98,7 +100,7 @@ def posterior(fit: Fit, synthetic: Floats, slopes: Floats, prior: Prior) -> Post
         float(chances @ (changes == 0)),
         uncentred(weights[:count]),
         uncentred(weights[:count] - chances @ own_changes[:, :count] * is_rule),
-        1 / float(chances @ np.where(changes, changes, _CHANGES[0]) ** 2),
+        1 / float(chances @ np.where(changes, changes, min(_CHANGES)) ** 2),
         float(chances @ dispersions),
         (members * weights) @ features[:, n_rows:],
     )
@@ -108,25 +110,34 @@ def _hypotheses(fit: Fit, prior: Prior, n_slopes: int) -> Iterator[_Hypothesis]:
     first, no_slopes = fit.n_classes, np.zeros(n_slopes)
     free = np.array([entry not in prior.held for entry in fit.entries])
     scalable = np.array([entry in prior.weights for entry in fit.entries]) & free
-    fitted = zip(fit.rules, fit.weights[first:], strict=True)
+    fitted = zip(fit.rules, fit.weights[first:] * _WINNERS_SHARE, strict=True)
     old = np.append(prior.mean_votes, [prior.weights.get(*each) for each in fitted])
     rebased, moving = old.copy(), np.flatnonzero(free[:first])
     own = fit.objective.base_weights()[moving]
     rebased[moving] = own - own.mean() + old[moving].mean()
-    # Each start is its prior odds, its mean and the width of its shift.
-    starts = [] if prior.placeholders else [(1.0, old, shift) for shift in _SHIFTS]
-    starts += [] if "weights" in prior.placeholders else [(1.0, rebased, _FREE_SHIFT)]
-    if not (starts and prior.shrinkage) or fit.grid.sample.response is not None:
-        starts.append((_RESCALED, rebased * np.where(scalable, prior.rescaling, 1), _FREE_SHIFT))
-    changes = _CHANGES[2:] if "weights" in prior.placeholders else _CHANGES
-    changes = (prior.shrinkage**-0.5,) if prior.shrinkage else changes
+    rescaled = rebased * np.where(scalable, prior.rescaling, 1)
+    starts = [
+        (_SHIFTED, old, _SHIFT),
+        (_REBASED, rebased, _FREE_SHIFT),
+        (_RESCALED, rescaled, _FREE_SHIFT),
+    ]
+    starts = starts[2 if "weights" in prior.placeholders else bool(prior.placeholders) :]
+    changes = {prior.shrinkage**-0.5: 1.0} if prior.shrinkage else _CHANGES
+    if prior.shrinkage and fit.grid.sample.response is None:
+        # The user's shrinkage holds log odds to their size. Only a number can be in other units.
+        starts = starts[:-1] or starts
     grid = list(product(starts, changes, _SLOPES if n_slopes else _SLOPES[:1]))
+    total = sum(odds * changes[change] for (odds, _, _), change, _ in grid)
     for (odds, mean, shift), change, slope in grid:
         widths = np.where(np.arange(len(old)) < first, shift / 2**0.5, change) * free
-        # A shrinkage of the user's is the only freedom of the weights, unless their units differ.
-        scale = (_SCALE if odds < 1 else 0) if prior.shrinkage else min(_SCALE * change, 1)
-        parts = (mean, no_slopes), (widths, no_slopes + slope), (mean * scalable * scale, no_slopes)
-        yield _Hypothesis(odds / len(grid), *map(np.concatenate, parts), change)  # type: ignore[call-arg]
+        scale = 0.5 if mean is rescaled else 0 if prior.shrinkage else change / 2
+        yield _Hypothesis(
+            odds * changes[change] / total,
+            np.append(mean, no_slopes),
+            np.append(widths, no_slopes + slope),
+            np.append(mean * scalable * scale, no_slopes),
+            change,
+        )
     if not prior.placeholders and not prior.shrinkage:
         mean = np.append(old, no_slopes)
         yield _Hypothesis(_UNCHANGED, mean, 0 * mean, 0 * mean, 0.0)

@@ -1,6 +1,6 @@
 """The new table as the miner's sample, seen through the old rules' variables."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection
 from dataclasses import replace
 from typing import Any
 
@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import softmax
 
-from fuzzyemo.common.arrays import Floats
+from fuzzyemo.common.arrays import Floats, Ints
 from fuzzyemo.common.errors import note
 from fuzzyemo.datasets.groups import group_codes
 from fuzzyemo.datasets.labels import check_class_count, check_numbers, encode_numbers, label_series
@@ -24,6 +24,7 @@ from fuzzyemo.rules.inputs import encode_column, match_values, unseen_rows
 from fuzzyemo.rules.rule import DIRECTIONS
 from fuzzyemo.rules.variable import unseen_memberships
 
+# The least number of synthetic rows, and the share of their cells that come from another row.
 _SYNTHETIC_ROWS, _SWAPPED = 2000, 0.15
 # Its multiples spread evenly between 0 and 1, in any run of rows.
 _GOLDEN_RATIO = (1 + 5**0.5) / 2
@@ -34,20 +35,32 @@ class NewRows:
 
     The synthetic rows are drawn from the whole table, labelled or not, with some cells swapped so
     that columns which go together by chance come apart.
+
+    Attributes:
+        searched: Whether rules may change, and use the table's other columns.
+        confounded: Whether the classes have under two groups each, so that a difference between
+            classes cannot be told from one between groups.
     """
 
     def __init__(
-        self, all_rows: Sample, blank_terms: Mapping[str, bool], searched: bool, seed: int
+        self, all_rows: Sample, settled: Collection[str], searched: bool, seed: int
     ) -> None:
-        """`blank_terms` settles for some columns whether they have a term for blanks."""
+        """The `settled` columns gain no term for blanks."""
         self.all_rows, self.searched, known = all_rows, searched, all_rows.weights > 0
         table = canonical(replace(all_rows, weights=np.where(known, all_rows.weights, 1)))
         rows = table.rows(np.flatnonzero(table.labels >= 0)).at_most(SEARCH_ROWS)
-        if not is_replicated(rows):
-            rows = replace(rows, dispersion=max(rows.dispersion, rows.weights.sum() / _cells(rows)))
+        self.confounded = False
+        if rows.groups is not None:
+            cells = np.unique(
+                rows.groups * (rows.labels.max() + 1) + rows.labels, return_inverse=True
+            )[1]
+            self.confounded = bool(cells.max() + 1 < 2 * len(np.unique(rows.labels)))
+            if self.confounded:
+                rows = replace(rows, dispersion=max(rows.dispersion, _design_effect(rows, cells)))
         rows, self.evidence = weighed(rows)
         columns = (
-            replace(c, blank_term=blank_terms.get(c.name, c.blank_term)) for c in rows.columns
+            replace(old, blank_term=old.blank_term or (new.blank_term and old.name not in settled))
+            for old, new in zip(table.columns, rows.columns, strict=True)
         )
         self.labelled = replace(rows, columns=tuple(columns))
         random, count = np.random.default_rng(seed), max(_SYNTHETIC_ROWS, len(rows) // 3)
@@ -59,7 +72,10 @@ class NewRows:
         self.synthetic = np.take_along_axis(table.values, drawn, axis=1)
 
     def with_synthetic(self, real: Sample, columns: list[int]) -> Sample:
-        """`real`, which holds these columns, followed by synthetic rows with no label yet."""
+        """`real`, which holds these columns, followed by synthetic rows with no label yet.
+
+        The real rows weigh next to nothing. They are there to tell whether a rule is true.
+        """
         count = self.synthetic.shape[1]
         weights = np.append(real.weights * 1e-5, np.full(count, real.weights.sum() / count))
         values = np.hstack([real.values, self.synthetic[columns]])
@@ -75,27 +91,22 @@ def taught(both: Sample, votes: Floats) -> Sample:
     return replace(both, soft_labels=said, response=np.append(both.response, said))
 
 
-def is_replicated(sample: Sample) -> bool:
-    """Whether the classes have two groups each on average: enough to tell how groups differ."""
-    return sample.groups is None or _cells(sample) >= 2 * len(np.unique(sample.labels))
+def _design_effect(sample: Sample, cells: Ints) -> float:
+    """1 + (cell size - 1) × the intraclass correlation of the typical numeric column (Kish 1965).
 
-
-def _cells(sample: Sample) -> int:
-    """The number of pairs of a group and a class that have rows."""
-    return np.unique([sample.groups, sample.labels], axis=1).shape[1]
+    The differences between classes are counted in, so this errs toward too little evidence.
+    """
+    numeric = [column.categories is None for column in sample.columns]
+    ranks = pd.DataFrame(sample.values[numeric].T).rank()
+    shares = (ranks.groupby(cells).transform("mean").var() / ranks.var()).dropna()
+    size = sample.weights.sum() / (cells.max() + 1)
+    return float(1 + (size - 1) * (shares.median() if len(shares) else 1))
 
 
 def absent_classes(sample: Sample) -> list[int]:
     if sample.response is not None:
         return []
     return sorted(set(range(len(sample.classes))) - set(sample.labels[sample.weights > 0].tolist()))
-
-
-def held_variables(rules: RuleBase, lock: Collection[int], sample: Sample) -> set[str]:
-    """The variables of rules that must not change: locked ones, and those of absent classes."""
-    absent = {rules.classes[label] for label in absent_classes(sample)}
-    held = (rule for rule in rules.rules if rule.id in lock or rule.then in absent)
-    return {condition.variable for rule in held for condition in rule.conditions}
 
 
 def table_sample(

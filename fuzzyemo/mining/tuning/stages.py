@@ -17,9 +17,9 @@ from fuzzyemo.mining.fitting.refinement import refine_peaks
 from fuzzyemo.mining.fitting.weights import Fit
 from fuzzyemo.mining.search import greedy
 from fuzzyemo.mining.search.budget import Budget, budget_for
-from fuzzyemo.mining.search.forms import as_exceptions
+from fuzzyemo.mining.search.forms import as_exceptions, mirror
 from fuzzyemo.mining.settings import Settings
-from fuzzyemo.mining.terms.grid import Grid
+from fuzzyemo.mining.terms.grid import Candidate, Grid
 from fuzzyemo.mining.tuning.inheritance import Inheritance
 from fuzzyemo.mining.tuning.posterior import posterior, slope_features
 from fuzzyemo.mining.tuning.samples import NewRows, taught
@@ -32,9 +32,15 @@ _RIGID, _LOOSE = 1e8, 1e-3
 _PEAK_STIFFNESS = 5.0
 # In nats: what "auto" asks for each variable whose peaks move, and for each condition that only
 # the teacher speaks for.
-_MOVE_PRICE, _TAUGHT_PRICE = 1.0, 0.2
-# An old rule says nothing if it gains less than this, in nats a row.
-_LEAST_GAIN = 2e-4
+_MOVE_PRICE, _TAUGHT_PRICE = 2.0, 0.1
+# "auto" leaves the old rules alone if they are this likely to hold; or, where class and group are
+# confounded, unless they plainly fail.
+_LIKELY, _PLAINLY_NOT = 0.5, 0.02
+# On the labelled rows a change pays this many times the price of mining, as the teacher is there
+# to take up the weak effects.
+_REAL_PRICE = 2.0
+# A rule says nothing if it gains less than this, in nats for each row and condition.
+_LEAST_GAIN = 4e-4
 # An old rule that fires on more than this share of the rows is put in its mirror form.
 _WIDEST = 0.7
 
@@ -57,25 +63,33 @@ class Tuner:
         self.average = posterior(self.start, firings, self.slopes, self.prior)
 
     def tuned(self, level: str, settings: Settings, verdicts: Mapping[int, str]) -> RuleBase | None:
-        """Run the level's stages. None if "auto" finds that the old rules most likely hold."""
+        """Run the level's stages. None if "auto" finds no reason to change the old rules."""
+        parent, rows, unchanged = self.parent, self.rows, self.average.unchanged
+        said = {each: verdicts[old[0].id] for each, old in parent.inherited.items()}
         fit = self._anchored(self.grid, self.start, self.average.anchors, self.average.shrinkage)
-        if self.rows.searched:
-            fit = self._searched(fit, settings, verdicts)
+        if rows.searched:
+            fit = self._searched(fit, settings, said)
         if level != "weights":
-            fit = self._refined(fit, _MOVE_PRICE if level == "auto" else 0)
+            fit = self._refined(fit, auto=level == "auto")
         moved = np.flatnonzero((self.grid.peaks != self.grid.first_peaks).any(axis=1)).tolist()
-        round_peaks(
-            self.grid, {*self.parent.place.values()} - self.parent.variables.keys() | {*moved}
-        )
+        new_columns = {*parent.place.values()} - parent.variables.keys()
+        round_peaks(self.grid, {*new_columns, *moved})
         if moved or fit.entries != self.start.entries:
             fit = Fit.start(self.start.objective, fit.rules, fit.weights)
             self.average = posterior(fit, self._synthetic_firings(fit), self.slopes, self.prior)
-        elif level == "auto" and self.average.unchanged > 0.5:
+        elif level == "auto" and unchanged > (_PLAINLY_NOT if rows.confounded else _LIKELY):
             return None
         grid = self.grid.on(taught(self.both, self.average.votes))
         fit = self._anchored(grid, fit, self.average.weights, _LOOSE)
-        fit = self._completed(fit, settings) if self.rows.searched else fit
-        return self.parent.rule_base(fit, self.rows.all_rows)
+        # Chance cannot be ruled out where class and group are confounded, but rules that plainly
+        # fail leave nothing to lose.
+        explore = rows.confounded and 0 < unchanged <= _PLAINLY_NOT
+        before = set(fit.rules)
+        if rows.searched:
+            fit = self._completed(fit, settings, grow=self.evidence.significant or explore)
+        tuned = parent.rule_base(fit, rows.all_rows, [e for e in said if said[e] == CONTRADICTED])
+        added = any(rule not in before and mirror(fit, rule) not in before for rule in fit.rules)
+        return replace(tuned, exploratory=True) if explore and added else tuned
 
     def _synthetic_firings(self, fit: Fit) -> Floats:
         firings = self.grid.on(self.both).firings([entry.premise for entry in fit.entries])
@@ -91,63 +105,65 @@ class Tuner:
         return Fit.start(objective, fit.rules, weights).optimised(1e-4, steps=30)
 
     def _budget(self, fit: Fit, settings: Settings) -> Budget:
-        """The prices of mining, with room for the rules that are kept outside the fit."""
+        """The prices of mining, in the units of this loss."""
         parent, budget = self.parent, budget_for(fit.grid, self.evidence, settings)
-        most = settings.max_rules or max(budget.max_rules, len(parent.rules.rules) + 1)
-        if most - len(parent.aside) < max(len(parent.locked), 1):
+        most = settings.max_rules or max(budget.max_rules, len(parent.inherited) + 1)
+        if most < len(parent.locked):
             raise FuzzyEmoError(
-                f"max_rules is {most}, but {len(parent.aside) + len(parent.locked)} rules are "
-                "locked or belong to classes with no new row. Raise it."
+                f"max_rules is {most}, but {len(parent.locked)} rules are locked or belong to "
+                "classes with no new row. Raise it."
             )
-        price = budget.price + _TAUGHT_PRICE * (1 - fit.grid.sample.real_share)
+        taught_rows = fit.grid.sample.soft_labels is not None
+        price = budget.price + _TAUGHT_PRICE if taught_rows else budget.price * _REAL_PRICE
         return replace(
             budget,
-            max_rules=most - len(parent.aside),
+            max_rules=most,
             price=price * self.average.dispersion,
             surcharges=budget.surcharges * self.average.dispersion,
             locked=parent.locked,
             inherited=frozenset(parent.inherited),
         )
 
-    def _searched(self, fit: Fit, settings: Settings, verdicts: Mapping[int, str]) -> Fit:
+    def _searched(self, fit: Fit, settings: Settings, said: Mapping[Candidate, str]) -> Fit:
         """Edit, add and drop rules. An old one goes only if the new rows speak against it."""
         budget, longest = self._budget(fit, settings), settings.max_conditions or np.inf
-        said = {each: verdicts[rule.id] for each, rule in self.parent.inherited.items()}
-        barred = {
-            each for each in said if said[each] == CONTRADICTED or len(each.premise) > longest
-        }
+        barred = {r for r in said if said[r] == CONTRADICTED or len(r.premise) > longest}
         fit = fit.keeping(np.array([e not in barred - budget.locked for e in fit.entries]))
-        fit, vouched = fit.optimised(), {each for each in said if said[each] != WEAKENED}
+        fit, vouched = fit.optimised(), {rule for rule in said if said[rule] != WEAKENED}
         if self.evidence.significant:
             # Among a few rows, a good rule may look untrue or weak by chance.
             weak = {r for r, ok in zip(fit.rules, fit.contrasts.exceptional, strict=True) if not ok}
             editing = replace(budget, locked=budget.locked | (weak & vouched))
             fit = greedy.grow(greedy.edit(fit, editing), budget, greedy.overgrown(budget), 1.0)
             fit = greedy.edit(fit, editing)
-        return greedy.prune(fit, replace(budget, locked=budget.locked | vouched, max_rules=10**6))
+        # The limit is met later, when the teacher can tell which rules matter least.
+        unlimited = replace(budget, locked=budget.locked | vouched, max_rules=len(fit.entries))
+        return greedy.prune(fit, unlimited)
 
-    def _refined(self, fit: Fit, price: float) -> Fit:
-        """Refine the peaks. Those of old variables move only if each variable gains `price`."""
+    def _refined(self, fit: Fit, auto: bool) -> Fit:
+        """Refine the peaks. Under `auto`, those of old variables move only for a clear gain."""
         grid, pull = self.grid, _PEAK_STIFFNESS * self.average.shrinkage
         fit = refine_peaks(fit, pull, self.parent.variables.keys())
         before, loss = grid.peaks.copy(), fit.loss
-        refined = refine_peaks(fit, pull, self.parent.fixed)
+        refined = refine_peaks(fit, pull, self.parent.fixed_columns(authored=auto))
         moved = np.flatnonzero((grid.peaks != before).any(axis=1)).tolist()
-        if loss - refined.loss > price * self.average.dispersion * len(moved):
+        if loss - refined.loss > auto * _MOVE_PRICE * self.average.dispersion * len(moved):
             return refined
         for at in moved:
             grid.move(at, before[at, : grid.n_terms[at]])
         return fit
 
-    def _completed(self, fit: Fit, settings: Settings) -> Fit:
+    def _completed(self, fit: Fit, settings: Settings, grow: bool) -> Fit:
         """Add rules for the teacher's slopes, drop those that say nothing, and meet the limit."""
         budget, first, before = self._budget(fit, settings), fit.n_classes, fit.rules
-        if self.evidence.significant:
+        if grow:
             fit = greedy.grow(fit, budget, greedy.overgrown(budget), 1.0)
         least = _LEAST_GAIN * self.average.dispersion * fit.grid.sample.weights.sum()
         while fit.rules:
             earnings = fit.weights[first:] ** 2 / (2 * np.diag(fit.covariance)[first:])
-            earnings -= [least if rule in before else budget.cost(rule) for rule in fit.rules]
+            earnings -= [
+                least * len(r.premise) if r in before else budget.cost(r) for r in fit.rules
+            ]
             # Nothing speaks against a rule that never fires here, but a limit.
             earnings[~fit.firings[first:].any(axis=1)] = 1e-9
             earnings[[rule in budget.locked for rule in fit.rules]] = np.inf

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from fuzzyemo.common.errors import FuzzyEmoError
+from fuzzyemo.common.errors import AdviceWarning, FuzzyEmoError, note
 from fuzzyemo.common.names import suggestion
 from fuzzyemo.common.parallel import single_threaded
 from fuzzyemo.datasets.columns import as_names
@@ -131,8 +131,17 @@ def tune(
         tuned, step = task.tuned(level, calibrate, shrinkage and float(shrinkage))
     if "shrinkage" in step:
         tuned = _with_floor(scales.redescribed(tuned), sample)
-    if parent.exploratory and _validated(parent, tuned, frame, step["verdicts"]):
-        tuned = replace(tuned, exploratory=False)
+    left = {rule.id for rule in tuned.rules}
+    said = {each["id"]: each["verdict"] for each in step["verdicts"] if each["id"] in left}
+    if {*said.values()} == {verdicts.CONFIRMED} and parent.exploratory:
+        # Other rows than their own have now ruled out chance.
+        tuned = replace(tuned, exploratory=bool(is_training_table(parent, frame)))
+    if wrong := [str(id) for id in said if said[id] == verdicts.CONTRADICTED]:
+        note(
+            f"The new rows contradict rule{'s' * (len(wrong) > 1)} {', '.join(wrong)}. The levels "
+            "'auto' and 'rules' drop such a rule, unless it is locked.",
+            AdviceWarning,
+        )
     tuned = record.with_choices(tuned, given, class_weight if labels else None)
     step |= {"rows": len(frame), "labelled": int((sample.weights > 0).sum()), "renamed": renamed}
     return record.with_lineage(verdicts.measured(tuned, frame, sample), parent, frame, y, step)
@@ -154,10 +163,3 @@ def _with_floor(rules: RuleBase, sample: Sample) -> RuleBase:
     targets = sample.response[sample.weights > 0]
     holds = rules.floor is not None and rules.floor <= targets.min()
     return rules if holds else replace(rules, floor=floor_for(rules, targets))
-
-
-def _validated(parent: RuleBase, tuned: RuleBase, frame: pd.DataFrame, said: Any) -> bool:
-    """Whether other rows than their own have confirmed every old rule that is left."""
-    left = {rule.id for rule in tuned.rules}
-    found = {each["verdict"] for each in said or () if each["id"] in left}
-    return found == {verdicts.CONFIRMED} and not is_training_table(parent, frame)

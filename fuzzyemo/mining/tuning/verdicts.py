@@ -5,7 +5,6 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy.special import expit, logit
 
 from fuzzyemo.common.arrays import Floats
 from fuzzyemo.mining.encoding.sample import Sample
@@ -13,19 +12,22 @@ from fuzzyemo.mining.tuning.samples import absent_classes
 from fuzzyemo.rules import Rule, RuleBase
 from fuzzyemo.rules.figures import with_figures
 from fuzzyemo.rules.rule import FALLS, measured_rule
-from fuzzyemo.rules.text import sentence
+from fuzzyemo.rules.rule_base import output_of
+from fuzzyemo.rules.text import is_correction, sentence
 
 CONFIRMED, WEAKENED, CONTRADICTED = "confirmed", "weakened", "contradicted"
 UNDECIDED = "too few rows to say"
 
 # Half the width of a 95% interval, in standard errors.
 _Z = 1.96
-# The normal approximation needs this many rows where a rule fires, and as many where it does not.
-_FEWEST_ROWS = 4
-# A rule is weakened if its effect is clearly under this part of the old one.
+# The normal approximation needs this many rows where a rule fires, and as many where it does not;
+# and as many groups.
+_FEWEST = 4
+# A rule is weakened if its effect is clearly under this part of what the old rules predict.
 _WEAKER = 0.75
-# The same limit for a rule with no old figures, in standard deviations of the target.
-_LEAST_EFFECT = 0.15
+# It is also weakened if firing fully moves the target by clearly less than this, in standard
+# deviations, and may not move it at all.
+_LEAST_EFFECT = 0.3
 
 
 def measured(rules: RuleBase, frame: pd.DataFrame, sample: Sample) -> RuleBase:
@@ -49,64 +51,68 @@ def verdicts(
 
     Args:
         rules: The old rules, matched to the table and calibrated if that was chosen.
-        parent: The rules as they came, with their old figures.
+        parent: The rules as they came.
         frame: The new table.
         sample: Its labels, weights and groups.
 
     Returns:
-        For each of the parent's rules its `id`, sentence as `rule` and `verdict`, and the `rows` that it fires on.
-        Where there are any: the class's `rate` or the target's mean there, and the `base_rate`.
+        For each of the parent's rules: its `id`, its sentence as `rule`, and the `verdict`. If it
+        fires on labelled rows, also their number as `rows`, its `then`, that class's share or the
+        target's mean among them as `rate`, and the same over all rows as `base_rate`.
     """
-    labelled = np.flatnonzero(sample.weights > 0)
-    rows, firings = sample.rows(labelled), rules.firings(frame.iloc[labelled]).T
-    found = {
-        old.id: {"id": old.id, "rule": sentence(old), "verdict": UNDECIDED, "rows": 0.0}
-        for old in parent.rules
-    }
-    for rule, firing in zip(rules.rules, firings, strict=True):
+    if not len(labelled := np.flatnonzero(sample.weights > 0)):
+        return []
+    rows, table = sample.rows(labelled), frame.iloc[labelled]
+    predicted = rules.predict(table)[:, None] if rules.regression else rules.predict_proba(table)
+    found = {r.id: {"id": r.id, "rule": sentence(r), "verdict": UNDECIDED} for r in parent.rules}
+    for rule, firing in zip(rules.rules, rules.firings(table).T, strict=True):
         old, count = parent.rule(rule.id), float(rows.weights @ firing)
         # A rule that has lost a condition, for want of its column, cannot be put to the test.
         if not count or len(rule.conditions) < len(old.conditions):
             continue
-        truth = (
-            rows.labels == rows.classes.index(rule.then) if rows.response is None else rows.response
-        )
+        output = output_of(rules, rule)
+        truth = 1.0 * (rows.labels == output) if rows.response is None else rows.response
+        expected = None if rules.provenance.get("placeholders") else predicted[:, output]
+        verdict = _verdict(old, firing, truth, expected, rows)
         rate, base = (np.average(truth, weights=rows.weights * each) for each in (firing, 1))
-        verdict = _verdict(old, firing, truth.astype(np.float64), rows)
         figures = {"rows": count, "rate": rate, "base_rate": base}
-        found[rule.id] |= {"rule": sentence(rule), "verdict": verdict} | {
-            k: float(f"{v:.7g}") for k, v in figures.items()
-        }
+        found[rule.id] |= {"rule": sentence(rule), "verdict": verdict, "then": rule.then}
+        found[rule.id] |= {name: float(f"{each:.9g}") for name, each in figures.items()}
     return list(found.values())
 
 
-def _verdict(old: Rule, firing: Floats, truth: Floats, rows: Sample) -> str:
-    """A score test of the covariance of firing and truth, with a cluster-robust variance."""
+def _verdict(
+    old: Rule, firing: Floats, truth: Floats, expected: Floats | None, rows: Sample
+) -> str:
+    """Test the slope of the truth on the firing, with a cluster-robust variance.
+
+    `expected` is what the old rules predict of the truth, if their weights mean anything.
+    """
     weights, numeric = rows.weights, rows.response is not None
     fired, base = weights @ firing, np.average(truth, weights=weights)
-    if min(fired, weights.sum() - fired) < _FEWEST_ROWS * rows.dispersion or not np.ptp(truth):
-        return UNDECIDED
-    if rows.groups is not None and len(np.unique(rows.groups)) < _FEWEST_ROWS:
-        return UNDECIDED
-    sign = -1 if numeric and old.then == FALLS else 1
-    scale = np.abs(truth - base).max()
-    spread = scale * np.sqrt(np.average(((truth - base) / scale) ** 2, weights=weights))
     centred = firing - fired / weights.sum()
-    scores = sign * weights * centred * (truth - base) / spread
-    variance = rows.dispersion * weights @ centred**2
+    n_groups = np.inf if rows.groups is None else len(np.unique(rows.groups))
+    few = (
+        min(fired / rows.dispersion, (weights.sum() - fired) / rows.dispersion, n_groups) < _FEWEST
+    )
+    # A correction claims nothing of its own rows, but only beside the other rules.
+    if few or is_correction(old) or not np.ptp(truth) or np.ptp(firing) < 1e-9:
+        return UNDECIDED
+    spread = np.ptp(truth) * np.sqrt(np.cov(truth / np.ptp(truth), aweights=weights, ddof=0))
+    # Each row's part in the least-squares slope, which is in standard deviations of the target.
+    leverage = (
+        (-1 if numeric and old.then == FALLS else 1) * weights * centred / (weights @ centred**2)
+    )
+    scores = leverage * (truth - base) / spread
+    variance = rows.dispersion / (weights @ centred**2)
     if rows.groups is not None:
         variance = max(variance, (np.bincount(rows.groups, scores) ** 2).sum())
-    effect, margin = scores.sum() / fired, _Z * np.sqrt(variance) / fired
-    if effect + margin < 0:
+    low, high = scores.sum() + _Z * np.sqrt(variance) * np.array([-1, 1])
+    if high < 0:
         return CONTRADICTED
-    # An old mean outside the new range is in other units, so the old effect tells nothing.
-    if (figures := old.figures) and truth.min() < figures.overall < truth.max():
-        expected = _WEAKER * sign * (figures.right - figures.overall)
-        if not numeric:
-            log_ratio = logit(np.clip(figures.right, 0.01, 0.99)) - logit(figures.overall)
-            expected = _WEAKER * (expit(logit(base) + log_ratio) - base)
-        if effect + margin < expected / spread:
+    # Predictions that lie outside the new range are in other units, and tell nothing of the size.
+    if expected is not None and truth.min() < (mean := expected.mean()) < truth.max():
+        own_spread = spread if numeric else np.sqrt(mean * (1 - mean))
+        if high < _WEAKER * leverage @ expected / own_spread:
             return WEAKENED
-    if effect - margin > 0:
-        return CONFIRMED
-    return WEAKENED if effect + margin < _LEAST_EFFECT else UNDECIDED
+    return CONFIRMED if low > 0 else WEAKENED if high < _LEAST_EFFECT else UNDECIDED
