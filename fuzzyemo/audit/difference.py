@@ -8,11 +8,11 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from fuzzyemo.audit.finding import rule_block
-from fuzzyemo.audit.matching import Names, match_names, match_rules, say_the_same
 from fuzzyemo.audit.records import rule_record
 from fuzzyemo.common.names import counted
 from fuzzyemo.rules import Rule, RuleBase, Variable
 from fuzzyemo.rules.layout import wrapped
+from fuzzyemo.rules.matching import Names, match_names, match_rules, say_the_same
 from fuzzyemo.rules.rule import Label, value_text
 from fuzzyemo.rules.rule_base import RulesLike, as_rule_base
 from fuzzyemo.rules.text import EXPLORATORY, named_class, number, sentence, term_word, word

@@ -7,13 +7,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from fuzzyemo.audit.matching import content, match_names, wording
 from fuzzyemo.audit.sample import Sample
 from fuzzyemo.common.arrays import Floats
 from fuzzyemo.common.errors import FuzzyEmoError, note
 from fuzzyemo.common.names import find
 from fuzzyemo.rules import RuleBase
 from fuzzyemo.rules.inputs import match_values
+from fuzzyemo.rules.matching import content, match_names, recurrence, wording
 from fuzzyemo.rules.rule import DIRECTIONS
 
 # Two rules are alike if the cosine between their firings on the table is at least this.
@@ -40,7 +40,7 @@ class Stability:
 def measure_stability(
     sample: Sample, resamples: int, random_state: int, n_jobs: int | None
 ) -> Stability:
-    from fuzzyemo.mining.recurrence import mine_resamples
+    from fuzzyemo.mining.resampling import mine_resamples
 
     if sample.labels is None:
         raise FuzzyEmoError("mining again needs a table with labels. Give one, or name its target.")
@@ -54,8 +54,6 @@ def measure_stability(
 
 def stability_among(rules: RuleBase, mined: list[RuleBase], frame: pd.DataFrame) -> Stability:
     """How often the rules and variables of `rules` appear among `mined`."""
-    from fuzzyemo.mining.recurrence import recurrence
-
     directions = _directions(rules, frame)
     outcomes = rules.classes or DIRECTIONS
     classes = np.array([outcomes.index(rule.then) for rule in rules.rules])

@@ -12,6 +12,7 @@ from fuzzyemo.datasets.groups import names_of
 from fuzzyemo.datasets.weights import checked_weights
 from fuzzyemo.rules import RuleBase, Variable
 from fuzzyemo.rules.inputs import Table, as_frame, encode, fingerprint
+from fuzzyemo.rules.matching import lineage
 
 # In `DataFrame.attrs`: the options of `for_mining` that chose among the table's columns.
 SELECTION = "selection"
@@ -39,8 +40,7 @@ def column_roles(frame: pd.DataFrame, sample_weight: Any, groups: Any) -> dict[s
 
 def is_training_table(rules: RuleBase, X: Table) -> bool | None:
     """Whether the rules were mined or tuned on exactly these rows; None if that is unknown."""
-    steps = rules.provenance.get("lineage")
-    steps = [step for step in steps if isinstance(step, dict)] if isinstance(steps, list) else []
+    steps = lineage(rules)
     records = [rules.provenance.get("data"), *(step.get("parent_data") for step in steps)]
     known = [each for each in records if isinstance(each, dict) and "fingerprint" in each]
     if not known:

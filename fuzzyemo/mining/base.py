@@ -31,10 +31,11 @@ from fuzzyemo.mining.encoding.sample import Sample
 from fuzzyemo.mining.encoding.tables import checked_table
 from fuzzyemo.mining.pipeline import mine
 from fuzzyemo.mining.provenance import data_record, described
-from fuzzyemo.mining.recurrence import mine_resamples, recurrence
+from fuzzyemo.mining.resampling import mine_resamples
 from fuzzyemo.mining.settings import Settings, check_count, seed_from
 from fuzzyemo.rules import Rule, RuleBase
 from fuzzyemo.rules.inputs import Table, as_frame
+from fuzzyemo.rules.matching import recurrence
 from fuzzyemo.rules.rule import Label, plain_label, value_text
 from fuzzyemo.rules.rule_base import RulesLike, as_rule_base
 

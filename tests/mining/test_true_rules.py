@@ -5,8 +5,8 @@ import pandas as pd
 import pytest
 
 from fuzzyemo import FuzzyEmoWarning, FuzzyRuleClassifier, RuleBase
-from fuzzyemo.mining.recurrence import recurrence
 from fuzzyemo.rules import Variable
+from fuzzyemo.rules.matching import recurrence
 from tests.mining.tables import planted
 
 pytestmark = pytest.mark.filterwarnings("ignore::fuzzyemo.FuzzyEmoWarning")

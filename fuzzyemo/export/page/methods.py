@@ -7,12 +7,12 @@ from collections.abc import Iterator
 from typing import Any
 
 from fuzzyemo.audit.finding import joined
-from fuzzyemo.audit.matching import lineage
 from fuzzyemo.common.names import counted, printable
 from fuzzyemo.common.version import __version__
 from fuzzyemo.evaluation.result import Evaluation
 from fuzzyemo.export.page.summary import Score, folds_text
 from fuzzyemo.rules import RuleBase
+from fuzzyemo.rules.matching import lineage
 from fuzzyemo.rules.text import number, scale_text, word
 
 PAPER_TITLE = (

@@ -7,10 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from fuzzyemo.audit.matching import lineage
 from fuzzyemo.audit.sample import Sample
 from fuzzyemo.export.page.variables import Card, json_values
 from fuzzyemo.rules import Condition, RuleBase
+from fuzzyemo.rules.matching import lineage
 from fuzzyemo.rules.rule import MAX_EFFECT, MAX_WEIGHT
 from fuzzyemo.rules.rule_base import last_rule_id, output_of
 from fuzzyemo.rules.shapes import condition_shape

@@ -1,4 +1,4 @@
-"""How often a rule comes back when the table is mined again on most of its rows."""
+"""Mining a table again on most of its rows, to see which rules come back."""
 
 import warnings
 from functools import partial
@@ -10,42 +10,9 @@ import pandas as pd
 from fuzzyemo.common.arrays import Ints
 from fuzzyemo.common.errors import FuzzyEmoError, FuzzyEmoWarning, located
 from fuzzyemo.common.parallel import run_tasks
-from fuzzyemo.rules import Condition, Rule, RuleBase
-from fuzzyemo.rules.rule import DIRECTIONS, Label
+from fuzzyemo.rules import RuleBase
 
 KEPT_SHARE = 0.8
-_OPPOSITES = {"low": "high", "high": "low", "some": "some"}
-
-Gist = tuple[Label, frozenset[tuple[str, str]]]
-
-
-def gist(rules: RuleBase, rule: Rule) -> Gist:
-    """A rule's conclusion, its variables and the side that it asks of each: not the exact terms."""
-
-    def side(condition: Condition) -> str:
-        variable = rules.variable(condition.variable)
-        asked = [term.name in condition.terms for term in variable.value_terms]
-        if variable.categorical and not variable.ordered:
-            return "some" if any(asked) else "none"
-        return "low" if asked[0] else "high" if asked[-1] else "middle" if any(asked) else "none"
-
-    return rule.then, frozenset((each.variable, side(each)) for each in rule.conditions)
-
-
-def _forms(rules: RuleBase, rule: Rule) -> list[Gist]:
-    """The gist, and that of the mirror form: `x is low → A` says the same as `x is high → B`."""
-    then, sides = own = gist(rules, rule)
-    others = [each for each in rules.classes or DIRECTIONS if each != then]
-    if len(others) > 1 or len(sides) > 1:
-        return [own]
-    ((name, side),) = sides
-    return [own, (others[0], frozenset({(name, _OPPOSITES.get(side, ""))}))]
-
-
-def recurrence(rules: RuleBase, mined: list[RuleBase]) -> dict[int, float]:
-    """By rule id, the share of the `mined` rule bases that have its gist, or its mirror."""
-    gists = [{form for rule in other.rules for form in _forms(other, rule)} for other in mined]
-    return {r.id: sum(gist(rules, r) in each for each in gists) / len(mined) for r in rules.rules}
 
 
 def mine_resamples(

@@ -4,9 +4,11 @@ from collections.abc import Callable, Hashable, Iterable
 from typing import Any, NamedTuple
 
 from fuzzyemo.common.names import find, fold
-from fuzzyemo.rules import Rule, RuleBase
-from fuzzyemo.rules.rule import Vocabulary, value_text
+from fuzzyemo.rules.rule import DIRECTIONS, Condition, Rule, Vocabulary, value_text
+from fuzzyemo.rules.rule_base import RuleBase
 from fuzzyemo.rules.text import choice_text
+
+_OPPOSITES = {"low": "high", "high": "low", "some": "some"}
 
 
 class Content(NamedTuple):
@@ -44,6 +46,37 @@ def wording(rule: Rule) -> Hashable:
 
 def say_the_same(old: Rule, new: Rule, names: Names) -> bool:
     return content(old, names) == content(new) or wording(old) == wording(new)
+
+
+def direction(rules: RuleBase, rule: Rule) -> Content:
+    """The content with only the side that each condition asks for, in place of its terms."""
+
+    def side(condition: Condition) -> str:
+        variable = rules.variable(condition.variable)
+        asked = [term.name in condition.terms for term in variable.value_terms]
+        if variable.categorical and not variable.ordered:
+            return "some" if any(asked) else "none"
+        return "low" if asked[0] else "high" if asked[-1] else "middle" if any(asked) else "none"
+
+    sides = ((each.variable, frozenset({side(each)})) for each in rule.conditions)
+    return Content(frozenset(sides), value_text(rule.then))
+
+
+def _directions(rules: RuleBase, rule: Rule) -> list[Content]:
+    """The direction, and its mirror: `x is low → A` says the same as `x is high → B`."""
+    own = direction(rules, rule)
+    others = [each for each in rules.classes or DIRECTIONS if each != rule.then]
+    if len(others) > 1 or len(own.conditions) > 1:
+        return [own]
+    ((name, (side,)),) = own.conditions
+    mirror = frozenset({(name, frozenset({_OPPOSITES.get(side, "")}))})
+    return [own, Content(mirror, value_text(others[0]))]
+
+
+def recurrence(rules: RuleBase, mined: list[RuleBase]) -> dict[int, float]:
+    """By rule id, the share of the `mined` rule bases with a rule in the same direction."""
+    seen = [{form for r in other.rules for form in _directions(other, r)} for other in mined]
+    return {r.id: sum(direction(rules, r) in s for s in seen) / len(mined) for r in rules.rules}
 
 
 def lineage(rules: RuleBase) -> list[dict[str, Any]]:
