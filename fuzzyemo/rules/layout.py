@@ -164,6 +164,7 @@ def page_text(rules: RuleBase, extra: Sequence[Column] = ()) -> str:
     blocks = [
         "\n".join(map(wrapped, opening_paragraphs(rules))),
         rule_table(rules, extra),
+        wrapped(text.shorter_page_text(rules)),
         "\n".join([wrapped(bases, hanging="  "), *map(wrapped, decision)]),
     ]
     if rules.variables:
@@ -199,7 +200,7 @@ def notebook_page(rules: RuleBase) -> str:
         '<div class="tex2jax_ignore mathjax_ignore">'
         + paragraph(opening_paragraphs(rules))
         + table(["rule", "IF", "THEN", *(each.head for each in columns)], body)
-        + paragraph(column_notes(rules, columns))
+        + paragraph([*column_notes(rules, columns), text.shorter_page_text(rules)])
         + paragraph(voting_paragraphs(rules))
         + paragraph([text.legend_heading(rules)])
         + table(["variable", "terms"], legend)

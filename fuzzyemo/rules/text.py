@@ -165,6 +165,17 @@ def scale_text(rules: "RuleBase") -> str:
     return f"The numbers of the features are {unit}." if unit else ""
 
 
+def shorter_page_text(rules: "RuleBase") -> str:
+    """The advice that fewer rules would do, if mining found so and the rules are as mined."""
+    enough, count = recorded(rules, "search", "enough_rules"), len(rules.rules)
+    if type(enough) is not int or not 0 < enough < count or "lineage" in rules.provenance:
+        return ""
+    return (
+        f"{counted(enough, 'rule does', 'rules do')} about as well on the training rows as these "
+        f"{count}. For the shorter page, mine with --max-rules {enough} (max_rules={enough})."
+    )
+
+
 def opening_text(rules: "RuleBase") -> str:
     """The heading and the base rate, as the first sentences of a page."""
     return f"{heading_text(rules)}. {base_rate_text(rules)}".rstrip()

@@ -134,3 +134,19 @@ def test_the_page_of_placed_cut_offs_is_read_back():
     pasted = parse_typed(str(rules))
     assert_same_model(pasted, rules, X)
     assert [each.fixed for each in pasted.variables] == [True, True]
+
+
+@pytest.mark.parametrize(("enough", "start"), [(1, "1 rule does"), (2, "2 rules do"), (3, None)])
+def test_the_page_says_when_fewer_rules_would_do(enough, start):
+    record = {"search": {"enough_rules": enough}}
+    rules = RuleBase([Variable.from_peaks("x", [0, 1, 2])], [], ["a", "b"], [1, 1])
+    for term in rules.variables[0].term_names:
+        rules = rules.with_rule({"x": term}, "a")
+    page = str(replace(rules, provenance=record))
+    advice = (
+        f"{start} about as well on the training rows as these 3. For the shorter page, mine with "
+        f"--max-rules {enough} (max_rules={enough})."
+    )
+    assert advice in " ".join(page.split()) if start else page == str(rules)
+    assert parse_typed(page).rules == rules.rules
+    assert str(replace(rules, provenance={**record, "lineage": [{"edits": []}]})) == str(rules)
