@@ -66,13 +66,20 @@ def _verdicts_text(step: _Step, rules: RuleBase, changes: Diff) -> str:
     if "verdicts" not in step:
         return ""
     fates = {rule.id: " Dropped." for rule in changes.dropped}
-    fates |= {pair.old.id: " Edited." for pair in changes.edited if step["level"] == "rules"}
+    for old, new in changes.edited if step["level"] == "rules" else ():
+        if (old.conditions, old.then) != (new.conditions, new.then):
+            fates[old.id] = (
+                " Edited." if old.then == new.then else " Now worded from the other side."
+            )
     counts = Counter(each["verdict"] for each in step["verdicts"]).most_common()
     lines = [f"The old rules on the new rows: {', '.join(f'{n} {v}' for v, n in counts)}."]
     for each in step["verdicts"]:
         verdict = f"{each['verdict'].capitalize()}: {_rate_text(each, rules)}."
         lines.append(wrapped(each["rule"], f"{each['id']:>3}  ", " " * 8))
-        lines.append(f"     {verdict}{fates.get(each['id'], '')}")
+        fate = fates.get(each["id"], "")
+        if (each["verdict"], fate) == ("confirmed", " Dropped."):
+            fate = " Dropped, as it adds little to the others."
+        lines.append(wrapped(verdict + fate, " " * 5))
     return "\n".join(lines)
 
 

@@ -141,6 +141,7 @@ class RuleEstimator(BaseEstimator):  # type: ignore[misc]
 
     def _tune(self, frame: pd.DataFrame, y: Any, sample_weight: Any, groups: Any) -> None:
         from fuzzyemo.mining.tuning import tune
+        from fuzzyemo.rules.typed import on_table
 
         options = self.get_params(deep=False)
         given = [name for name in ("n_terms", "peaks", "monotonic") if options[name]]
@@ -148,6 +149,9 @@ class RuleEstimator(BaseEstimator):  # type: ignore[misc]
             name = given[0] if given else "preset"
             raise FuzzyEmoError(f"`{name}` is for mining. With `start_from`, leave it out.")
         start = as_rule_base(self.start_from)
+        if "typed" in start.provenance:
+            # Only the table can tell whether "THEN price is high" names a class or a rise.
+            start = on_table(start, frame, y)[0]
         if start.regression != is_regressor(self):
             other = "FuzzyRuleRegressor" if start.regression else "FuzzyRuleClassifier"
             raise FuzzyEmoError(f"`start_from` holds rules of another kind. Use {other}.")

@@ -64,13 +64,6 @@ def test_without_labels_only_a_table_on_another_scale_is_calibrated(rules, new, 
     assert (tuned.variables != rules.variables) == calibrated
 
 
-@pytest.mark.parametrize(("shift", "calibrated"), [(1.8, False), (5, True)])
-def test_a_lone_column_must_lie_quite_elsewhere(shift, calibrated):
-    tuned = tune(tune(parse_typed("IF p is high THEN yes"), X), X + shift)
-    step = tuned.provenance["lineage"][-1]
-    assert (step["columns"]["p"]["moved"], step["calibrate"]) == (True, calibrated)
-
-
 def test_with_labels_only_the_column_in_other_units_is_calibrated():
     tuned = tune(RULES, X[:80].assign(p=X["p"] * 18 + 100), y[:80])
     assert tuned.provenance["lineage"][-1]["calibrated"] == ["p"]

@@ -21,6 +21,7 @@ _PERCENTILES = (0.1, 0.5, 0.9)
 _ENOUGH_VALUES = 20
 # A column has moved if its spread has grown or shrunk by this factor.
 _SPREAD_FACTOR = 2.0
+_FIXED = "its peaks are fixed"
 
 
 class Calibration:
@@ -41,41 +42,31 @@ class Calibration:
         self.obstacles = {each.name: _obstacle(each, self.values[each.name]) for each in numeric}
         self.movable = tuple(v.name for v in numeric if v.peaks and not self.obstacles[v.name])
         self.newly_placed = [v.name for v in rules.variables if not v.categorical and not v.peaks]
-        self.placed = self.applied(
-            rules, [n for n in self.newly_placed if not self.obstacles.get(n, True)]
-        )
-        for name in self.newly_placed:
-            if not self.placed.variable(name).peaks:
-                raise FuzzyEmoError(
-                    f"column {name!r} has no peaks yet and cannot get any, as "
-                    f"{self.obstacles.get(name) or 'it has only one term or one value'}. "
-                    "Remove the column from the table to tune the rules without it."
-                )
+        self.placed = self.applied(rules, self.newly_placed)
+        if stuck := [name for name in self.newly_placed if not self.placed.variable(name).peaks]:
+            raise FuzzyEmoError(
+                f"column {stuck[0]!r} has no peaks yet and cannot get any, as it is constant or "
+                "empty here. Remove the column from the table to tune the rules without it."
+            )
         used = rules.used_variables
         self.shifts = {v.name: shift for v in used if (shift := _shift(v, self.values[v.name]))}
         moved = [name for name, shift in self.shifts.items() if shift["moved"]]
         self.moved = tuple(name for name in self.movable if name in moved)
-        # One column alone may differ for a real reason, unless it lies quite elsewhere.
-        ends = np.array(
-            [[self.shifts[name][side][::2] for side in ("old", "new")] for name in moved]
-        )
-        clear = len(moved) > 1 or any(each[:, 0].max() > each[:, 1].min() for each in ends)
-        self.plain = clear and 2 * len(moved) >= len(self.shifts)
+        self.plain = 2 * len(moved) >= max(len(self.shifts), 1)
 
     def applied(self, rules: RuleBase, names: Collection[str]) -> RuleBase:
         """The rules with these variables calibrated."""
-        each = (
-            _calibrated(v, self.values[v.name]) if v.name in names else v for v in rules.variables
-        )
-        return replace(rules, variables=tuple(each)) if names else rules
+        able = {name for name in names if self.obstacles.get(name, "") is None}
+        each = [
+            _calibrated(v, self.values[v.name]) if v.name in able else v for v in rules.variables
+        ]
+        return replace(rules, variables=tuple(each))
 
     def redescribed(self, rules: RuleBase) -> RuleBase:
         """The same model, with the new rows' quantiles, percentiles and range."""
 
         def variable(old: Variable) -> Variable:
-            if old.name not in self.obstacles or _obstacle(
-                replace(old, fixed=False), self.values[old.name]
-            ):
+            if self.obstacles.get(old.name, "") not in (None, _FIXED):
                 return old
             new = with_peaks(old, self.values[old.name], old.peaks)
             terms = (replace(t, share=s) for t, s in zip(new.terms, old.shares, strict=True))
@@ -121,15 +112,13 @@ def _is_measurement(variable: Variable) -> bool:
 def _obstacle(variable: Variable, values: Floats) -> str | None:
     """Why a measurement cannot be calibrated on these values, if it cannot."""
     known = values[np.abs(values) <= MAX_PEAK]
-    if variable.fixed and variable.peaks:
-        return "its peaks are fixed"
     if variable.peaks and variable.terms[0].quantile is None:
-        return "the rule file has no quantiles for it"
+        return "its peaks were typed or written by hand, and so have no quantiles"
     if not len(known) or known.min() == known.max():
         return "it is constant or empty here"
     if variable.peaks and len(known) < min(_ENOUGH_VALUES, len(values) / 2):
         return "it has too few values here"
-    return None
+    return _FIXED if variable.fixed and variable.peaks else None
 
 
 def _shift(variable: Variable, values: Floats) -> dict[str, Any] | None:
@@ -140,15 +129,16 @@ def _shift(variable: Variable, values: Floats) -> dict[str, Any] | None:
     """
     if not variable.peaks or np.count_nonzero(np.abs(values) <= MAX_PEAK) < _ENOUGH_VALUES / 2:
         return None
-    column, old = Distribution(values, np.ones(len(values))), variable.percentiles
+    column = Distribution(values, np.ones(len(values)))
+    old = np.array(variable.percentiles or ())
     new = alike = column.values_at(_PERCENTILES)
-    if old is None:
+    if not len(old):
         if variable.terms[0].quantile is None:
             return None
         # An older file has no percentiles, so both tables' are read off the same few quantiles.
         levels = [0, *(term.quantile or 0 for term in variable.value_terms), 1]
         low, high = variable.range or (variable.peaks[0], variable.peaks[-1])
-        old = tuple(np.interp(_PERCENTILES, levels, [low, *variable.peaks, high]))
+        old = np.interp(_PERCENTILES, levels, [low, *variable.peaks, high])
         alike = np.interp(_PERCENTILES, levels, column.values_at(levels))
     narrow, wide = sorted([old[2] - old[0], alike[2] - alike[0]])
     moved = not old[0] <= alike[1] <= old[2] or 0 < _SPREAD_FACTOR * narrow < wide

@@ -38,13 +38,13 @@ class Task:
     def tuned(
         self, level: str, calibrate: bool | None, shrinkage: float | None
     ) -> tuple[RuleBase, dict[str, Any]]:
-        """The tuned rules, and the record of what was done."""
+        """The tuned rules, and the record of the step, which has a "shrinkage" after a fit."""
         scales, rules = self.scales, self.scales.placed
         if level != "auto" and calibrate is None:
             calibrate = level != "none"
         old_offsets, offsets = record.class_offsets(rules, self.sample, self.class_weight)
         level = self._checked(level)
-        tuned, step = None, {}
+        tuned, fitted = None, {}
         if level in ("none", "calibrate"):
             names = scales.movable if calibrate or (calibrate is None and scales.plain) else ()
             said = verdicts(scales.applied(rules, names), self.parent, self.frame, self.sample)
@@ -55,18 +55,17 @@ class Task:
             names, tuner = self._best_start(unweighted, level, calibrate, shrinkage)
             said = verdicts(scales.applied(rules, names), self.parent, self.frame, self.sample)
             tuned = tuner.tuned(level, self.settings, {e["id"]: e["verdict"] for e in said})
-            step = {"shrinkage": shrinkage or float(f"{tuner.average.shrinkage:.2g}")}
+            fitted = {"shrinkage": shrinkage or float(f"{tuner.average.shrinkage:.2g}")}
         start = scales.applied(rules, names)
         calibrated = bool(names or scales.newly_placed or calibrate)
         if tuned is None:
-            tuned, offsets, step = start, offsets - old_offsets, {}
+            tuned, offsets, fitted = start, offsets - old_offsets, {}
             level = "calibrate" if calibrated else "none"
         elif level == "auto":
             level = _level_reached(start, tuned)
         scales.note_outcome(names, everything=bool(calibrate or names) or not said)
-        step |= {"level": level, "calibrate": calibrated, "calibrated": list(names)}
-        step |= {"columns": scales.shifts, "verdicts": said}
-        return record.shifted(tuned, offsets), step
+        step = {"level": level, "calibrate": calibrated, "calibrated": list(names), **fitted}
+        return record.shifted(tuned, offsets), step | {"columns": scales.shifts, "verdicts": said}
 
     def _checked(self, level: str) -> str:
         """The level, as far as the labels and the limits on the rules settle it."""

@@ -127,10 +127,9 @@ class Inheritance:
         tests = []
         for condition in rule.conditions:
             at = self.place[condition.variable]
-            bits = _term_bits(self.variables[at], self.grid.sample.columns[at])
-            tests.append(
-                (at, sum(1 << bits[i] for i in self.variables[at].positions(condition.terms)))
-            )
+            variable = self.variables[at]
+            bits = _term_bits(variable, self.grid.sample.columns[at])
+            tests.append((at, sum(1 << bits[i] for i in variable.positions(condition.terms))))
         return Candidate(tuple(sorted(tests)), self.real.classes.index(rule.then))
 
     def _to_units_of_noise(self) -> None:
@@ -154,7 +153,7 @@ class Inheritance:
         digits = weight_digits(self.rules)
         base, weights = np.split(fit.weights * self.units.unit, [fit.n_classes])
         base[self.absent] = np.array(self.rules.base_weights)[self.absent]
-        base += max(10**-digits - base.min(), 0)
+        base += max(min(self.rules.base_weights), 10**-digits) - base.min()
         return tuple(base.round(digits).tolist()), weights.clip(10**-digits).round(digits).tolist()
 
     def _conditions(
@@ -165,9 +164,8 @@ class Inheritance:
         conditions = {}
         for at, bits in (test for test in tests if test[0] in variables):
             own = _term_bits(variables[at], self.grid.sample.columns[at])
-            names = (
-                n for n, bit in zip(variables[at].term_names, own, strict=True) if bits >> bit & 1
-            )
+            terms = zip(variables[at].term_names, own, strict=True)
+            names = (name for name, bit in terms if bits >> bit & 1)
             conditions[at, bits] = Condition(variables[at].name, tuple(names))
         if not (new := [test for test in tests if test not in conditions]):
             return (), conditions
@@ -208,10 +206,10 @@ def _grid(rules: RuleBase, sample: Sample) -> Grid:
     old = {variable.name: variable for variable in rules.variables}
     grid = Grid(*partition(sample, None, {n: v.peaks for n, v in old.items()}))
     for at, column in enumerate(grid.sample.columns):
-        if variable := old.get(column.name):
-            grid.coded |= {at} if variable.coded else set()
-            if not column.blank_term and grid.n_terms[at] == len(variable.terms):
-                grid.shares[at, _term_bits(variable, column)] = variable.shares
+        if own := old.get(column.name):
+            grid.coded |= {at} if own.coded else set()
+            if not column.blank_term:
+                grid.shares[at, _term_bits(own, column)] = own.shares
     return grid
 
 
@@ -220,9 +218,8 @@ def _forerunner(fit: Fit, rule: Candidate, gone: list[Candidate]) -> Candidate |
     for old in gone:
         before, after = set(old.premise), set(rule.premise)
         related = old.label == rule.label and dict(before).keys() & dict(after).keys()
-        if old == mirror(fit, rule) or (
-            related and max(len(before - after), len(after - before)) < 2
-        ):
+        edited = related and len(before - after) < 2 and len(after - before) < 2
+        if edited or old == mirror(fit, rule):
             gone.remove(old)
             return old
     return None

@@ -284,9 +284,7 @@ def _note_differences(rules: RuleBase, frame: pd.DataFrame) -> None:
         if blanks.mean() > 0.5 and not variable.missing_term:
             thin.append(variable.name)
         if new := list(_new_categories(variable, column).index):
-            fate = (
-                "Having no place on its scale," if variable.ordered else "Below the level 'rules'"
-            )
+            fate = "Having no place on its scale," if variable.ordered else "Until they get terms,"
             note(
                 f"{variable.name!r} has {counted(len(new), 'new category', 'new categories')}: "
                 f"{listing(new)}. {fate} they count as an average of the old ones. "

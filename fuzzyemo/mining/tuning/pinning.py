@@ -39,13 +39,10 @@ def with_fixed(
         if old.name in freed and cut_off_text(old, old.terms[:1]):
             new = _widened(new, frame)
             # The names of a cut-off's terms hold its value, which may now change.
-            usual = TERM_NAMES.get(count := len(old.peaks)) or [
-                f"level {n + 1}" for n in range(count)
-            ]
+            count = len(old.peaks)
+            usual = TERM_NAMES.get(count) or [f"level {n + 1}" for n in range(count)]
             words[old.name] = dict(zip(old.term_names, usual, strict=False))
         variables.append(new)
-    if not fixed | freed:
-        return rules
     return with_names(replace(rules, variables=tuple(variables)), {}, rules.classes, words)
 
 
@@ -53,13 +50,10 @@ def _widened(variable: Variable, frame: pd.DataFrame) -> Variable:
     """Make each cut-off's slope gentle. A peak moves in steps of the gap to its neighbour."""
     values, peaks = encode_column(variable, frame[variable.name]), np.array(variable.peaks)
     known = values[np.isfinite(values)]
-    if len(peaks) % 2 or not len(known):
+    if len(peaks) % 2 or len(np.unique(known)) < 2:
         return variable
     cuts = peaks.reshape(-1, 2).mean(axis=1)
-    half = max(np.diff(cuts).min(initial=3 * known.std() / 2) / 3, np.diff(peaks)[::2].max() / 2)
-    widened = np.add.outer(cuts, [-half, half]).ravel()
-    return (
-        with_peaks(variable, values, readable(widened.tolist()))
-        if np.all(np.diff(widened) > 0)
-        else variable
+    half = np.diff(cuts).min(initial=1.5 * known.std()) / 3
+    return with_peaks(
+        variable, values, readable(np.add.outer(cuts, [-half, half]).ravel().tolist())
     )

@@ -121,7 +121,8 @@ def table_sample(
 
     As in mining, wild targets are winsorised, and class weights stay out of the rows' weights.
     """
-    labels, weights, response = np.full(len(frame), -1), np.zeros(len(frame)), None
+    weights: Floats = np.zeros(len(frame))
+    labels, response = np.full(len(frame), -1), None
     if y is not None and rules.regression:
         targets = encode_numbers(y, len(frame))
         weights = sample_weights(sample_weight, ~np.isnan(targets))

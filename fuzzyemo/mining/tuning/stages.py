@@ -42,7 +42,7 @@ _REAL_PRICE = 2.0
 # A rule says nothing if it gains less than this, in nats for each row and condition.
 _LEAST_GAIN = 4e-4
 # An old rule that fires on more than this share of the rows is put in its mirror form.
-_WIDEST = 0.7
+_WIDEST = 0.6
 
 
 class Tuner:
@@ -144,13 +144,14 @@ class Tuner:
         """Refine the peaks. Under `auto`, those of old variables move only for a clear gain."""
         grid, pull = self.grid, _PEAK_STIFFNESS * self.average.shrinkage
         fit = refine_peaks(fit, pull, self.parent.variables.keys())
-        before, loss = grid.peaks.copy(), fit.loss
+        before, shares, loss = grid.peaks.copy(), grid.shares.copy(), fit.loss
         refined = refine_peaks(fit, pull, self.parent.fixed_columns(authored=auto))
         moved = np.flatnonzero((grid.peaks != before).any(axis=1)).tolist()
         if loss - refined.loss > auto * _MOVE_PRICE * self.average.dispersion * len(moved):
             return refined
         for at in moved:
             grid.move(at, before[at, : grid.n_terms[at]])
+        grid.shares[:] = shares
         return fit
 
     def _completed(self, fit: Fit, settings: Settings, grow: bool) -> Fit:
@@ -160,10 +161,8 @@ class Tuner:
             fit = greedy.grow(fit, budget, greedy.overgrown(budget), 1.0)
         least = _LEAST_GAIN * self.average.dispersion * fit.grid.sample.weights.sum()
         while fit.rules:
-            earnings = fit.weights[first:] ** 2 / (2 * np.diag(fit.covariance)[first:])
-            earnings -= [
-                least * len(r.premise) if r in before else budget.cost(r) for r in fit.rules
-            ]
+            costs = [least * len(r.premise) if r in before else budget.cost(r) for r in fit.rules]
+            earnings = fit.weights[first:] ** 2 / (2 * np.diag(fit.covariance)[first:]) - costs
             # Nothing speaks against a rule that never fires here, but a limit.
             earnings[~fit.firings[first:].any(axis=1)] = 1e-9
             earnings[[rule in budget.locked for rule in fit.rules]] = np.inf
@@ -171,6 +170,7 @@ class Tuner:
                 break
             fit = fit.dropping(first + int(np.argmin(earnings))).optimised(1e-4)
         shares = dict(zip(fit.rules, fit.firings[first:].mean(axis=1), strict=True))
+        # A typed rule keeps the form that its author gave it.
         typed = "weights" in self.prior.placeholders
         kept = {each for each in budget.inherited if typed or shares.get(each, 1) <= _WIDEST}
         return as_exceptions(fit, kept | budget.locked)

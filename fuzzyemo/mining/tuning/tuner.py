@@ -101,7 +101,8 @@ def tune(
         >>> tuned.provenance["lineage"][-1]["verdicts"][0]["verdict"]
         'confirmed'
     """
-    parent, frame, typed_names = as_rule_base(rules), with_text_names(as_frame(X)), {}
+    parent, frame = as_rule_base(rules), with_text_names(as_frame(X))
+    typed_names: matching.Renamed = {}
     _check_options(level, calibrate, shrinkage)
     if not len(frame):
         raise FuzzyEmoError("the table has no rows. Give one with some.")
@@ -131,17 +132,7 @@ def tune(
         tuned, step = task.tuned(level, calibrate, shrinkage and float(shrinkage))
     if "shrinkage" in step:
         tuned = _with_floor(scales.redescribed(tuned), sample)
-    left = {rule.id for rule in tuned.rules}
-    said = {each["id"]: each["verdict"] for each in step["verdicts"] if each["id"] in left}
-    if {*said.values()} == {verdicts.CONFIRMED} and parent.exploratory:
-        # Other rows than their own have now ruled out chance.
-        tuned = replace(tuned, exploratory=bool(is_training_table(parent, frame)))
-    if wrong := [str(id) for id in said if said[id] == verdicts.CONTRADICTED]:
-        note(
-            f"The new rows contradict rule{'s' * (len(wrong) > 1)} {', '.join(wrong)}. The levels "
-            "'auto' and 'rules' drop such a rule, unless it is locked.",
-            AdviceWarning,
-        )
+    tuned = _judged(tuned, parent, frame, step["verdicts"])
     tuned = record.with_choices(tuned, given, class_weight if labels else None)
     step |= {"rows": len(frame), "labelled": int((sample.weights > 0).sum()), "renamed": renamed}
     return record.with_lineage(verdicts.measured(tuned, frame, sample), parent, frame, y, step)
@@ -163,3 +154,24 @@ def _with_floor(rules: RuleBase, sample: Sample) -> RuleBase:
     targets = sample.response[sample.weights > 0]
     holds = rules.floor is not None and rules.floor <= targets.min()
     return rules if holds else replace(rules, floor=floor_for(rules, targets))
+
+
+def _judged(tuned: RuleBase, parent: RuleBase, frame: pd.DataFrame, said: list[Any]) -> RuleBase:
+    """Note what the verdicts call for. Rules that other rows confirm are no longer exploratory."""
+    ids = {rule.id for rule in tuned.rules}
+    left = {each["id"]: each["verdict"] for each in said if each["id"] in ids}
+    if wrong := [str(id) for id in left if left[id] == verdicts.CONTRADICTED]:
+        note(
+            f"The new rows contradict rule{'s' * (len(wrong) > 1)} {', '.join(wrong)}. The levels "
+            "'auto' and 'rules' drop such a rule, unless it is locked.",
+            AdviceWarning,
+        )
+    if said and is_training_table(parent, frame):
+        note(
+            "The rules were mined or tuned on this very table. If its labels were used then, the "
+            "verdicts and the scores are too kind.",
+            AdviceWarning,
+        )
+    elif parent.exploratory and {*left.values()} == {verdicts.CONFIRMED}:
+        return replace(tuned, exploratory=False)
+    return tuned

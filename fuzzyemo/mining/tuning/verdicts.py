@@ -13,7 +13,7 @@ from fuzzyemo.rules import Rule, RuleBase
 from fuzzyemo.rules.figures import with_figures
 from fuzzyemo.rules.rule import FALLS, measured_rule
 from fuzzyemo.rules.rule_base import output_of
-from fuzzyemo.rules.text import is_correction, sentence
+from fuzzyemo.rules.text import sentence
 
 CONFIRMED, WEAKENED, CONTRADICTED = "confirmed", "weakened", "contradicted"
 UNDECIDED = "too few rows to say"
@@ -73,7 +73,7 @@ def verdicts(
         output = output_of(rules, rule)
         truth = 1.0 * (rows.labels == output) if rows.response is None else rows.response
         expected = None if rules.provenance.get("placeholders") else predicted[:, output]
-        verdict = _verdict(old, firing, truth, expected, rows)
+        verdict = _verdict(rule, firing, truth, expected, rows)
         rate, base = (np.average(truth, weights=rows.weights * each) for each in (firing, 1))
         figures = {"rows": count, "rate": rate, "base_rate": base}
         found[rule.id] |= {"rule": sentence(rule), "verdict": verdict, "then": rule.then}
@@ -82,7 +82,7 @@ def verdicts(
 
 
 def _verdict(
-    old: Rule, firing: Floats, truth: Floats, expected: Floats | None, rows: Sample
+    rule: Rule, firing: Floats, truth: Floats, expected: Floats | None, rows: Sample
 ) -> str:
     """Test the slope of the truth on the firing, with a cluster-robust variance.
 
@@ -95,13 +95,12 @@ def _verdict(
     few = (
         min(fired / rows.dispersion, (weights.sum() - fired) / rows.dispersion, n_groups) < _FEWEST
     )
-    # A correction claims nothing of its own rows, but only beside the other rules.
-    if few or is_correction(old) or not np.ptp(truth) or np.ptp(firing) < 1e-9:
+    if few or not np.ptp(truth) or np.ptp(firing) < 1e-9:
         return UNDECIDED
     spread = np.ptp(truth) * np.sqrt(np.cov(truth / np.ptp(truth), aweights=weights, ddof=0))
     # Each row's part in the least-squares slope, which is in standard deviations of the target.
     leverage = (
-        (-1 if numeric and old.then == FALLS else 1) * weights * centred / (weights @ centred**2)
+        (-1 if numeric and rule.then == FALLS else 1) * weights * centred / (weights @ centred**2)
     )
     scores = leverage * (truth - base) / spread
     variance = rows.dispersion / (weights @ centred**2)
