@@ -123,6 +123,14 @@ def test_a_new_code_for_no_answer_does_not_move_the_peaks():
     assert coded.variable("days").missing_codes == (999,)
 
 
+def test_codes_follow_a_standardised_table_under_their_old_names():
+    smoker = X["smoker"].mask(X["smoker"] == 9)
+    scaled = X.assign(smoker=(smoker - smoker.mean()) / smoker.std(), days=X["days"] / 30)
+    tuned = tune(RULES, scaled)
+    assert tuned.variable("smoker").term_names == ("0", "1")
+    assert np.mean(tuned.predict(scaled) == RULES.predict(X)) > 0.9
+
+
 def test_other_codes_and_new_levels_are_pointed_out_and_change_no_term():
     other = X.assign(smoker=X["smoker"].replace({0: 2}), pain=X["pain"].replace({"bad": "awful"}))
     with pytest.warns(FuzzyEmoWarning) as notes:

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from fuzzyemo import FuzzyEmoError, FuzzyEmoWarning, RuleBase, diff, tune
+from fuzzyemo import FuzzyEmoError, FuzzyEmoWarning, FuzzyRuleRegressor, RuleBase, diff, tune
 from fuzzyemo.evaluation import evaluate_tuning
 from fuzzyemo.rules import Variable
 from fuzzyemo.rules.typed import parse_typed
@@ -124,6 +124,17 @@ def test_rules_for_a_number_find_their_size_in_any_unit(unit):
     assert ("untuned" in scores, scores["tuned"]["r2"] > 0.8) == (False, True)
     with pytest.raises(FuzzyEmoError, match="need labels"):
         tune(rules, X)
+
+
+def test_an_estimator_starts_from_typed_rules_whose_kind_only_the_table_tells():
+    model = FuzzyRuleRegressor(start_from=parse_typed("IF bmi is high THEN size is high"))
+    size = (X["bmi"] + X["noise"]).rename("size")
+    assert model.fit(X[:40], size[:40]).score(X, size) > 0.8
+
+
+def test_verdicts_on_the_training_table_come_with_a_note():
+    with pytest.warns(FuzzyEmoWarning, match="this very table"):
+        tune(tune(parse_typed(GUIDELINE), X, y), X, y)
 
 
 def test_rules_stay_exploratory_until_other_rows_confirm_them_all():

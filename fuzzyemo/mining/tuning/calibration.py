@@ -38,7 +38,7 @@ class Calibration:
     def __init__(self, rules: RuleBase, frame: pd.DataFrame) -> None:
         names = [each.name for each in rules.variables]
         self.values = dict(zip(names, encode(rules.variables, frame), strict=True))
-        numeric = [each for each in rules.variables if _is_measurement(each)]
+        numeric = [each for each in rules.variables if is_measurement(each, self.values[each.name])]
         self.obstacles = {each.name: _obstacle(each, self.values[each.name]) for each in numeric}
         self.movable = tuple(v.name for v in numeric if v.peaks and not self.obstacles[v.name])
         self.newly_placed = [v.name for v in rules.variables if not v.categorical and not v.peaks]
@@ -104,9 +104,12 @@ def with_peaks(variable: Variable, values: Floats, peaks: Sequence[float]) -> Va
     return replace(variable, terms=terms, range=new.range, percentiles=new.percentiles)
 
 
-def _is_measurement(variable: Variable) -> bool:
-    """Whether it has peaks that could lie elsewhere: categories and codes have none."""
-    return not variable.categorical and not variable.coded and len(variable.value_terms) > 1
+def is_measurement(variable: Variable, values: Floats) -> bool:
+    """Whether its peaks could lie elsewhere. Those of codes can only if the column was rescaled."""
+    if variable.categorical or len(variable.value_terms) < 2:
+        return False
+    finite = values[np.isfinite(values)]
+    return not variable.coded or np.count_nonzero(finite % 1) > len(finite) / 2
 
 
 def _obstacle(variable: Variable, values: Floats) -> str | None:

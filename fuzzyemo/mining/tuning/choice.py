@@ -110,7 +110,8 @@ class Task:
         if rows.confounded:
             note(
                 "Some classes have labelled rows of only one group, so class and group cannot be "
-                "told apart, and little is learnt. Label two groups or more of each class."
+                "told apart: little is learnt, and a new rule may be chance. Label two groups or "
+                "more of each class."
             )
         log_odds = {scales.movable if calibrate else (): 0.0}
         if calibrate is None:

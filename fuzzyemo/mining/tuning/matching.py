@@ -15,6 +15,7 @@ from fuzzyemo.mining.assembly.variables import readable_shares
 from fuzzyemo.mining.encoding.columns import Declared
 from fuzzyemo.mining.terms.grid import MAX_CATEGORIES
 from fuzzyemo.mining.tuning import record
+from fuzzyemo.mining.tuning.calibration import is_measurement
 from fuzzyemo.rules import Condition, Rule, RuleBase, Term, Variable
 from fuzzyemo.rules.inputs import encode_column, match_values, unseen_rows
 from fuzzyemo.rules.rule import Label, Vocabulary, value_text
@@ -290,7 +291,7 @@ def _note_differences(rules: RuleBase, frame: pd.DataFrame) -> None:
                 f"{listing(new)}. {fate} they count as an average of the old ones. "
                 "If one is an old category by another name, add `rename={'OLD': 'NEW'}`."
             )
-        if variable.coded and len(variable.peaks) > 1:
+        if variable.coded and len(variable.peaks) > 1 and not is_measurement(variable, values):
             _note_other_codes(variable, values)
     if thin:
         note(f"Mostly missing here, so their terms' shares stand in: {listing(thin)}.")
@@ -301,7 +302,7 @@ def _note_other_codes(variable: Variable, values: Floats) -> None:
     if len(outside := values[(values < low) | (values > high)]):
         note(
             f"{variable.name!r} is coded from {low:g} to {high:g}, but holds {outside.max():g} "
-            "here, which counts as the nearer end. Codes are never calibrated: if this table "
+            "here, which counts as the nearer end. Whole codes are not calibrated: if this table "
             "uses others, recode the column, or name a code for no answer in `missing_codes`."
         )
 
