@@ -9,6 +9,7 @@ from scipy.special import log_expit, logsumexp
 from scipy.stats import norm
 
 from fuzzyemo import FuzzyEmoWarning, tune
+from fuzzyemo.datasets.training import is_training_table
 from fuzzyemo.mining.fitting.loss import objective_for
 from fuzzyemo.mining.fitting.weights import Fit
 from fuzzyemo.mining.tuning.inheritance import Inheritance
@@ -62,6 +63,11 @@ def test_without_labels_only_a_table_on_another_scale_is_calibrated(rules, new, 
     columns = tuned.provenance["lineage"][-1].get("columns", {})
     assert "".join(name for name, shift in columns.items() if shift["moved"]) == moved
     assert (tuned.variables != rules.variables) == calibrated
+
+
+def test_rules_that_are_left_alone_print_as_before_and_have_not_seen_the_table():
+    tuned = tune(RULES, X)
+    assert (str(tuned), bool(is_training_table(tuned, X))) == (str(RULES), False)
 
 
 def test_with_labels_only_the_column_in_other_units_is_calibrated():

@@ -109,7 +109,7 @@ def is_measurement(variable: Variable, values: Floats) -> bool:
     if variable.categorical or len(variable.value_terms) < 2:
         return False
     finite = values[np.isfinite(values)]
-    return not variable.coded or np.count_nonzero(finite % 1) > len(finite) / 2
+    return not variable.coded or 2 * int(np.count_nonzero(finite % 1)) > len(finite)
 
 
 def _obstacle(variable: Variable, values: Floats) -> str | None:

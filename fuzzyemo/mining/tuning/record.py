@@ -167,7 +167,7 @@ def weight_digits(rules: RuleBase) -> int:
 def with_lineage(
     tuned: RuleBase, parent: RuleBase, frame: pd.DataFrame, y: Any, step: dict[str, Any]
 ) -> RuleBase:
-    """The rules with this tuning step on record, and with the new table as their data."""
+    """The rules with this tuning step on record, and the new table, if it taught them anything."""
     _note_other_recipe(parent, frame)
     digest = hashlib.sha256(rule_file_text(parent).encode(errors="replace")).hexdigest()[:16]
     step = {"parent": digest, "parent_data": parent.provenance.get("data"), **step}
@@ -176,7 +176,9 @@ def with_lineage(
     lineage.append({key: value for key, value in step.items() if value not in (None, [], {})})
     outdated = (*_OUTDATED, *["placeholders"] * ("shrinkage" in step))
     kept = {key: value for key, value in tuned.provenance.items() if key not in outdated}
-    origin = {"data": data_record(tuned, frame), "lineage": lineage}
+    origin: dict[str, Any] = {"lineage": lineage}
+    if step["labelled"] or step["calibrate"]:
+        origin["data"] = data_record(tuned, frame)
     return described(replace(tuned, provenance=kept), frame, y, origin)
 
 

@@ -135,7 +135,9 @@ def tune(
     tuned = _judged(tuned, parent, frame, step["verdicts"])
     tuned = record.with_choices(tuned, given, class_weight if labels else None)
     step |= {"rows": len(frame), "labelled": int((sample.weights > 0).sum()), "renamed": renamed}
-    return record.with_lineage(verdicts.measured(tuned, frame, sample), parent, frame, y, step)
+    if y is not None or (level, step["level"]) != ("auto", "none"):
+        tuned = verdicts.measured(tuned, frame, sample)
+    return record.with_lineage(tuned, parent, frame, y, step)
 
 
 def _check_options(level: str, calibrate: bool | None, shrinkage: float | None) -> None:
