@@ -16,6 +16,7 @@ from fuzzyemo.datasets.labels import (
     check_numbers,
     encode_labels,
     encode_numbers,
+    has_label,
     label_series,
 )
 from fuzzyemo.datasets.scaling import person_and_trial, split_people_problem
@@ -34,7 +35,7 @@ class CheckedTable:
     Attributes:
         X: The columns to learn from.
         classes: The labels; empty for a numeric target.
-        target: Positions in `classes`, or numbers.
+        target: Each row's position in `classes`, or its number.
         table: The same rows with all their columns, for a gate to read.
         weights: The weights as given, or None.
         group_columns: The columns that name a group together, or None.
@@ -122,8 +123,7 @@ def checked_table(
         if used and not in_time:
             note_dependence(pd.concat(used, axis=1), whole, labels, groups, regression=regression)
     classes, target = _encoded(labels, regression)
-    known = ~np.isnan(target) if regression else target >= 0
-    if not known.any():
+    if not (known := has_label(target)).any():
         raise FuzzyEmoError("no row has a label. Give a table with labelled rows.")
     rows = np.flatnonzero(sample_weights(sample_weight, known))
     if regression:

@@ -343,7 +343,7 @@ def _labelled_rows(frame: pd.DataFrame, target: str) -> pd.DataFrame:
 
 
 def _plain_labels(labels: "pd.Series[Any]", *, had_gaps: bool) -> "pd.Series[Any]":
-    """Labels in the type that they would have had without the gaps."""
+    """Labels as text, booleans or integers. Missing values make pandas read integers as floats."""
     if labels.dtype.kind == "M":
         return _dates_as_text(labels)
     if labels.dtype.kind == "b":

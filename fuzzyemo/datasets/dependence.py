@@ -16,8 +16,9 @@ from scipy.stats import rankdata
 from fuzzyemo.common.arrays import Array, Floats, Ints
 from fuzzyemo.common.errors import FuzzyEmoError, argument
 from fuzzyemo.common.names import listing
-from fuzzyemo.datasets.giveaways import as_floats
-from fuzzyemo.datasets.identifiers import holds_dates
+from fuzzyemo.datasets.identifiers import holds_times
+from fuzzyemo.datasets.labels import gini_impurity, has_label
+from fuzzyemo.datasets.leaks import as_floats
 from fuzzyemo.datasets.people import without_row_numbers
 from fuzzyemo.datasets.times import time_ranks
 
@@ -41,17 +42,18 @@ class _Rows:
 
     def __init__(self, X: pd.DataFrame, target: Array) -> None:
         self.numeric = target.dtype.kind == "f"
-        self.at = np.flatnonzero(np.isfinite(target) if self.numeric else target >= 0)
+        self.at = np.flatnonzero(has_label(target))
         if len(self.at) > _STRETCHES * _STRETCH_ROWS:
             parts = np.array_split(self.at, _STRETCHES)
             self.at = np.concatenate([part[:_STRETCH_ROWS] for part in parts])
-        self.X, self.target = X.iloc[self.at, _spaced(X.shape[1])], target[self.at]
+        self.X, self.target = X, target[self.at]
         self.codes = pd.factorize(self.target)[0]
-        self.impurity = 1 - np.sum((np.bincount(self.codes) / max(len(self.at), 1)) ** 2)
+        self.impurity = gini_impurity(self.codes)
 
     @cached_property
     def values(self) -> Floats:
-        return as_floats(self.X)
+        """Shape (sampled rows, columns). Categories are numbered."""
+        return as_floats(self.X if len(self.at) == len(self.X) else self.X.take(self.at))
 
     @cached_property
     def target_ranks(self) -> Floats:
@@ -81,34 +83,36 @@ class _Rows:
 
         A column that the pairs are sorted by is left out. Without columns, the ratio is 1.
         """
-        steps = np.nan_to_num(self.values[second]) / 2 - np.nan_to_num(self.values[first]) / 2
-        steps = steps if self.numeric else steps[self.codes[first] == self.codes[second]]
-        rises, falls = (steps > 0).sum(axis=0), (steps < 0).sum(axis=0)
+        pairs = slice(None) if self.numeric else self.codes[first] == self.codes[second]
+        filled = np.nan_to_num(self.values)
+        before, after = filled[first[pairs]], filled[second[pairs]]
+        rises, falls = (after > before).sum(axis=0), (after < before).sum(axis=0)
         used = self.residuals.any(axis=0) & (np.minimum(rises, falls) >= (rises + falls) / 20)
         used &= np.array([name != skipped for name in self.X.columns], dtype=bool)
         if not used.any():
             return np.ones((len(first), 1))
-        return np.asarray(
-            (self.residuals[first][:, used] - self.residuals[second][:, used]) ** 2 / 2
-        )
+        residuals = self.residuals[:, used]
+        return np.asarray((residuals[first] - residuals[second]) ** 2 / 2)
 
 
 def dependence_warning(
-    X: pd.DataFrame, target: Array, table: pd.DataFrame, groups: Ints | None
+    X: pd.DataFrame, target: Array, table: pd.DataFrame, target_name: Any, groups: Ints | None
 ) -> str | None:
     """A warning, with the mend, if the rows of `X` depend on each other beyond their `groups`.
 
     Args:
         X: The columns to learn from.
-        target: Class codes, -1 for none; or floats, NaN for none.
-        table: The same rows with the columns that may tell dates or groups, even if not mined.
+        target: The encoded target.
+        table: The same rows with the columns that may hold dates or groups, even if not mined.
+        target_name: The target's column in `table`, if it has one.
         groups: Each row's group, or None.
     """
-    rows = _Rows(X, target)
+    rows = _Rows(_spaced_columns(X), target)
     if len(rows.at) <= _FEWEST_PAIRS or rows.impurity * len(rows.at) < _FEWEST_PAIRS / 2:
         return None
-    discrete = np.flatnonzero([dtype.kind in "iuOUM" for dtype in table.dtypes])
-    keys = dict(table.iloc[:, discrete[_spaced(len(discrete))]].items())
+    kinds = table.dtypes.items()
+    discrete = np.flatnonzero([kind.kind in "iuOUM" and n != target_name for n, kind in kinds])
+    keys = dict(table.iloc[:, discrete[_spaced(len(discrete))]].items()) if len(discrete) else {}
     if groups is not None:
         return _in_time(rows, keys, groups[rows.at])
     return _by_column(rows, keys) or _in_time(rows, keys, None) or _copies(rows) or _blocks(rows)
@@ -117,7 +121,7 @@ def dependence_warning(
 def confounding_warning(labels: "pd.Series[Any]", target: Array, groups: Ints) -> str | None:
     """A warning if a class fills one group and is in no other; for a number, with two groups."""
     numeric = target.dtype.kind == "f"
-    known = np.flatnonzero(np.isfinite(target) if numeric else target >= 0)
+    known = np.flatnonzero(has_label(target))
     codes, width = pd.factorize(target[known])[0], groups.max() + 1
     cells, first, sizes = np.unique(
         codes * width + groups[known], return_index=True, return_counts=True
@@ -135,7 +139,7 @@ def confounding_warning(labels: "pd.Series[Any]", target: Array, groups: Ints) -
 
 def standardised_ranks(X: pd.DataFrame) -> Floats:
     """Up to 40 evenly spaced columns as ranks with mean 0 and variance 1. Blanks rank last."""
-    return _ranks(as_floats(X.iloc[:, _spaced(X.shape[1])]))
+    return _ranks(as_floats(_spaced_columns(X)))
 
 
 def _ranks(values: Floats) -> Floats:
@@ -143,7 +147,7 @@ def _ranks(values: Floats) -> Floats:
 
 
 def _by_column(rows: _Rows, keys: _Columns) -> str | None:
-    """Rows that share a value of some column, and with it their target and much else."""
+    """A warning if rows with one value in some column also share their target and are alike."""
     shuffled = np.random.default_rng(0).permutation(len(rows.at))
     found = {}
     for name, column in keys.items():
@@ -167,8 +171,8 @@ def _by_column(rows: _Rows, keys: _Columns) -> str | None:
 
 
 def _in_time(rows: _Rows, keys: _Columns, groups: Ints | None) -> str | None:
-    """Dated rows whose target, and some column, resemble those of the next in time."""
-    for name in [name for name, column in keys.items() if holds_dates(name, column)]:
+    """A warning if the target and some column are autocorrelated in the order of a date column."""
+    for name in [name for name, column in keys.items() if holds_times(name, column)]:
         dates = keys[name].iloc[rows.at]
         known = np.flatnonzero(dates.notna())
         with suppress(FuzzyEmoError, TypeError):
@@ -181,7 +185,7 @@ def _in_time(rows: _Rows, keys: _Columns, groups: Ints | None) -> str | None:
             # The limit lies at least four standard errors below 1.
             limit = min(_RELATED, 1 - 4 / max(len(first), 1) ** 0.5)
             related = limit > 0 and rows.target_ratio(first, second) < limit
-            if related and rows.distances(first, second).mean(axis=0).min() < limit:
+            if related and rows.distances(first, second, name).mean(axis=0).min() < limit:
                 return (
                     f"The rows are dated by {name!r}, and neighbours in time resemble each other, "
                     f"so {_HARM}. Train on the past and test on the future: evaluate with "
@@ -191,17 +195,17 @@ def _in_time(rows: _Rows, keys: _Columns, groups: Ints | None) -> str | None:
 
 
 def _copies(rows: _Rows) -> str | None:
-    """Rows with the same numbers anywhere in the table, as oversampling makes."""
+    """A warning if many rows are exact copies in all numeric columns, as after oversampling."""
     numeric = np.flatnonzero([dtype.kind in "iuf" for dtype in rows.X.dtypes])
-    values = np.nan_to_num(rows.X.iloc[:, numeric].to_numpy(float, na_value=np.nan)) + 0.0
-    codes = pd.factorize(np.array([row.tobytes() for row in values], dtype=object))[0]
+    if not len(numeric):
+        return None
+    values = np.ascontiguousarray(np.nan_to_num(rows.values[:, numeric]) + 0.0)
+    codes = pd.factorize(values.view(f"V{values[0].nbytes}").ravel().astype(object))[0]
     first, second = _pairs_within(codes, np.arange(len(codes)))
     if len(first) < max(_FEWEST_PAIRS / 2, _COPIED_SHARE * len(codes)):
         return None
     # Columns with few values give equal rows by chance: about this many pairs.
-    chances = [
-        np.sum((np.unique(each, return_counts=True)[1] / len(each)) ** 2) for each in values.T
-    ]
+    chances = [1 - gini_impurity(column) for column in values.T]
     by_chance = len(codes) ** 2 / 2 * np.prod(np.sort(chances)[:3])
     if by_chance > len(first) / 10 or rows.target_ratio(first, second) > _IDENTICAL:
         return None
@@ -213,7 +217,7 @@ def _copies(rows: _Rows) -> str | None:
 
 
 def _blocks(rows: _Rows) -> str | None:
-    """Consecutive rows that share their target and resemble each other."""
+    """A warning if consecutive rows share their target and are alike."""
     first, second = np.arange(len(rows.at) - 1), np.arange(1, len(rows.at))
     ratio = rows.target_ratio(first, second)
     if ratio > _RELATED:
@@ -240,6 +244,10 @@ def _pairs_within(codes: Ints, order: Ints) -> tuple[Ints, Ints]:
     order = order[np.argsort(codes[order].astype(np.int16), kind="stable")]
     same = (np.diff(codes[order]) == 0) & (codes[order[1:]] >= 0)
     return order[:-1][same], order[1:][same]
+
+
+def _spaced_columns(X: pd.DataFrame) -> pd.DataFrame:
+    return X if X.shape[1] <= _COLUMNS else X.iloc[:, _spaced(X.shape[1])]
 
 
 def _spaced(count: int) -> Ints:

@@ -8,7 +8,8 @@ import numpy as np
 import pandas as pd
 
 from fuzzyemo.common.arrays import Array, Floats, Ints
-from fuzzyemo.datasets.giveaways import giveaways
+from fuzzyemo.datasets.labels import gini_impurity
+from fuzzyemo.datasets.leaks import likely_leaks
 from fuzzyemo.io.tables.frames import INDEX_NAME
 from fuzzyemo.io.tables.spelling import is_moment
 
@@ -25,7 +26,7 @@ _ID_NAMES = re.compile(
     r"|ticket|policy|claim|loan|transaction|product|item|household|phone|reference)"
     r" ?(code )?(id|no|nr|num|number|key|code|ref|#)"
 )
-# Whole numbers under such a name may all differ, by design or because their range is wide.
+# These name quantities, so their values are not ids even if no two are equal.
 _QUANTITY = re.compile(
     r"\b(age|year|month|week|day|hour|minute|second|ms|time|duration|dose|dosage|rank|size|count"
     r"|total|amount|price|cost|value|income|salary|wage|revenue|sale|profit|balance|budget|debt"
@@ -33,9 +34,12 @@ _QUANTITY = re.compile(
     r"|temp|pressure|frequency|score|level|step|byte|mileage|usd|eur|quantity|trial|period|cycle"
     r"|epoch|position)s?\b"
 )
-# Under such a name, numbers that rise row by row are more likely a grid of values than ids.
+# Names such as x1. Rising numbers under them are more likely a grid of values than ids.
 _SYMBOL = re.compile(r"([a-z]|feature|input|var) ?\d*")
 _DATE_WORDS = {"date", "datum", "datetime", "timestamp"}
+_TIME_UNITS = {"year", "quarter", "month", "week", "day", "period", "time"}
+# Such as 20240131, or a Unix time in seconds or milliseconds.
+_CODED_DATE = re.compile(r"(19|20)\d\d(0\d|1[0-2])[0-3]\d|1\d{9}(\d{3})?")
 _DATE_HINT = re.compile("|".join(_DATE_WORDS), re.IGNORECASE)
 # In fewer rows, all values may differ or count up by chance.
 _FEWEST_ROWS = 10
@@ -47,10 +51,7 @@ _EXPECTED_TIES = 20
 
 
 def not_measurements(frame: pd.DataFrame, target: Array | None) -> dict[Any, str]:
-    """The columns that hold dates or ids, each with what it holds.
-
-    `target` holds class codes, -1 for none; or floats, NaN for none.
-    """
+    """The columns that hold dates or ids, each with the reason. `target` is encoded."""
     found = {}
     for at in _suspects(frame):
         name = frame.columns[at]
@@ -59,11 +60,13 @@ def not_measurements(frame: pd.DataFrame, target: Array | None) -> dict[Any, str
     return found
 
 
-def holds_dates(name: object, column: "pd.Series[Any]") -> bool:
-    """Whether a column holds dates or times. Most that do not are dismissed by one cell."""
-    likely = column.dtype.kind == "M" or bool(_DATE_HINT.search(str(name)))
-    likely = likely or any(is_moment(str(cell)) for cell in column.array[:2])
-    return likely and _reason(str(name), column, None) == DATES
+def holds_times(name: object, column: "pd.Series[Any]") -> bool:
+    """Whether a column dates its rows: by dates, or by a number of its own such as the year."""
+    first = [str(cell) for cell in column.array[:2]]
+    if column.dtype.kind == "M" or _DATE_HINT.search(str(name)) or any(map(is_moment, first)):
+        return _reason(str(name), column, None) == DATES
+    likely = str(name).lower() in _TIME_UNITS or all(map(_CODED_DATE.fullmatch, first))
+    return likely and column.nunique() > _NEARLY_ALL * len(column)
 
 
 def name_words(name: object) -> list[str]:
@@ -74,11 +77,8 @@ def name_words(name: object) -> list[str]:
 def _suspects(frame: pd.DataFrame) -> Ints:
     """The positions of the columns that, judged by their first rows, may hold dates or ids."""
     kinds = np.array([dtype.kind for dtype in frame.dtypes], dtype="U1")
-    numeric, text, head = (
-        np.isin(kinds, list("iuf")),
-        np.isin(kinds, list("OU")),
-        frame.iloc[:_FIRST_ROWS],
-    )
+    numeric, text = np.isin(kinds, list("iuf")), np.isin(kinds, list("OU"))
+    head = frame.iloc[:_FIRST_ROWS]
     cells = head.to_numpy(float, na_value=np.nan) if numeric.all() else head.to_numpy(object)
     numbers = np.where(pd.isna(cells[:, numeric]), np.nan, cells[:, numeric]).astype(float)
     numbers.sort(axis=0)
@@ -128,7 +128,7 @@ def _numbers_reason(name: str, column: "pd.Series[Any]", target: Array | None) -
         return DATES
     if len(values) < 2 or not np.isfinite(values).all() or (values != np.floor(values)).any():
         return None
-    # From the column itself, as floats cannot tell the longest codes apart.
+    # Counted in the column itself: as floats, very long ids would be rounded to one value.
     if column.nunique() <= _NEARLY_ALL * len(values):
         return None
     if _ID_WORDS & {*words[:1], *words[-1:]} or _ID_NAMES.fullmatch(" ".join(words)):
@@ -143,7 +143,7 @@ def _numbers_reason(name: str, column: "pd.Series[Any]", target: Array | None) -
 
 
 def _are_codes(column: "pd.Series[Any]", values: Floats, target: Array | None) -> bool:
-    """Whether these sorted whole numbers are ids: too few ties, or long and evenly spread."""
+    """Whether sorted whole numbers are ids: too few ties, many digits, or a leak of the target."""
     ties = len(values) - column.nunique()
     if values[0] < 0 or ties > len(values) / 50:
         return False
@@ -154,7 +154,7 @@ def _are_codes(column: "pd.Series[Any]", values: Floats, target: Array | None) -
         digits >= 8 or (digits >= 6 and _is_uniform(values))
     ):
         return True
-    return digits >= 4 and target is not None and bool(giveaways(column.to_frame(), target)[0])
+    return digits >= 4 and target is not None and bool(likely_leaks(column.to_frame(), target)[0])
 
 
 def _expected_ties(distinct: Floats) -> float:
@@ -170,12 +170,13 @@ def _is_uniform(values: Floats) -> bool:
 
 
 def _are_coded_dates(values: Floats) -> bool:
-    """A spreadsheet's day numbers, dates such as 20240131, or seconds or less since 1970."""
+    """Whether numbers are a spreadsheet's day counts, dates such as 20240131, or Unix times."""
     days = (values >= 20_000) & (values <= 80_000)
     return bool(len(values) and (days.all() or values.min() >= 19_000_101))
 
 
 def _counts_rows(values: Floats, rows: "pd.Index[Any]") -> bool:
+    """Whether the values are row numbers: they rise, nearly always by 1."""
     if len(values) < _FEWEST_ROWS or len(values) != len(rows):
         return False
     steps = np.diff(values)
@@ -188,5 +189,4 @@ def _is_sorted_by_class(target: Array | None) -> bool:
     """Whether the class changes far less often than it would in shuffled rows."""
     if target is None or target.dtype.kind == "f" or len(codes := target[target >= 0]) < 2:
         return False
-    by_chance = 1 - np.sum((np.bincount(codes) / len(codes)) ** 2)
-    return bool(np.mean(codes[1:] != codes[:-1]) < by_chance / 3)
+    return bool(np.mean(codes[1:] != codes[:-1]) < gini_impurity(codes) / 3)

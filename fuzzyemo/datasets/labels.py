@@ -1,4 +1,7 @@
-"""Encoding a target as classes or as numbers."""
+"""Encoding a target as classes or as numbers.
+
+An encoded target has shape (rows,): class codes with -1 for no label, or floats with NaN for none.
+"""
 
 from typing import Any
 
@@ -6,7 +9,7 @@ import numpy as np
 import pandas as pd
 from pandas.api import types
 
-from fuzzyemo.common.arrays import Floats, Ints
+from fuzzyemo.common.arrays import Array, Bools, Floats, Ints
 from fuzzyemo.common.errors import AdviceWarning, FuzzyEmoError, note
 from fuzzyemo.common.names import counted, listing
 from fuzzyemo.rules.inputs import as_numbers
@@ -50,14 +53,7 @@ def _as_series(y: Any) -> "pd.Series[Any]":
 
 def encode_labels(y: Any, n_rows: int) -> tuple[tuple[Label, ...], Ints]:
     """The sorted classes, and each row's position among them; -1 where it has no label."""
-    classes, labels = class_codes(label_series(y, n_rows))
-    _note_unlabelled(int((labels < 0).sum()), n_rows)
-    return classes, labels
-
-
-def class_codes(series: "pd.Series[Any]") -> tuple[tuple[Label, ...], Ints]:
-    """As `encode_labels`, without the note on rows that have no label."""
-    codes, distinct = pd.factorize(series)
+    codes, distinct = pd.factorize(label_series(y, n_rows))
     found = [plain_label(label) for label in distinct]
     if any(isinstance(label, str) for label in found):
         found = [label if isinstance(label, str) else value_text(label) for label in found]
@@ -65,8 +61,19 @@ def class_codes(series: "pd.Series[Any]") -> tuple[tuple[Label, ...], Ints]:
         raise FuzzyEmoError("the labels contain infinity. Correct them, or leave them empty.")
     classes = tuple(sorted(label for label in set(found) if str(label).strip()))
     position = {label: at for at, label in enumerate(classes)}
-    positions = np.array([*(position.get(label, -1) for label in found), -1], dtype=np.int64)
-    return classes, positions[codes]
+    labels = np.array([*(position.get(label, -1) for label in found), -1], dtype=np.int64)[codes]
+    _note_unlabelled(int((labels < 0).sum()), n_rows)
+    return classes, labels
+
+
+def has_label(target: Array) -> Bools:
+    """Which rows of an encoded target have a class or a number."""
+    return np.asarray(np.isfinite(target) if target.dtype.kind == "f" else target >= 0)
+
+
+def gini_impurity(target: Array) -> float:
+    """The chance that two random rows differ in their target: 1 - Σ share²."""
+    return float(1 - np.sum((np.unique(target, return_counts=True)[1] / len(target)) ** 2))
 
 
 def check_classes(classes: tuple[Label, ...], labels: Ints) -> None:
@@ -152,7 +159,7 @@ def check_numbers(numbers: Floats) -> None:
 
 
 def mostly_missing(unlabelled: int, n_rows: int) -> str:
-    """What to add to a note on rows without a label, if they are the greater part."""
+    """A sentence for the note on unlabelled rows, if they are over half of all rows."""
     if unlabelled <= n_rows / 2:
         return ""
     return f" The target is mostly missing: the result rests on the other {n_rows - unlabelled:,}."

@@ -60,18 +60,16 @@ def read_labelled(
     rules: RuleBase, table: TableOrFile, target: str | None, others: Names, reading: dict[str, Any]
 ) -> tuple[pd.DataFrame, str | None]:
     """All rows, and the column of labels if there is one: by default, the rules' own target."""
-    if "typed" in rules.provenance:
+    if typed := "typed" in rules.provenance:
         # The types and classes of typed rules are guesses, which must not steer the reader.
         frame = read(table, reading)
-        with in_file(table):
-            return frame, column_named(frame, target, "target") if target else _typed_target(
-                frame, rules
-            )
-    labels = (target,) if target else (*as_names(rules.target), *TARGET_NAMES)
-    frame = read(table, reading, rules, labels=labels, others=as_names(others))
+    else:
+        labels = (target,) if target else (*as_names(rules.target), *TARGET_NAMES)
+        frame = read(table, reading, rules, labels=labels, others=as_names(others))
     with in_file(table):
-        target = column_named(frame, target, "target") if target else _label_column(frame, rules)
-    return _respelt(frame, rules, target), target
+        default = _typed_target if typed else _label_column
+        target = column_named(frame, target, "target") if target else default(frame, rules)
+    return frame if typed else _respelt(frame, rules, target), target
 
 
 @contextmanager

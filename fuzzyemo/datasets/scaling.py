@@ -15,7 +15,7 @@ from fuzzyemo.common.names import fold
 from fuzzyemo.datasets.groups import combined_codes, group_columns, window_keys
 from fuzzyemo.datasets.people import is_person_name
 
-# Without a recipe: a person's mean square, as a share of what independent trials would give.
+# A column is centred if people's squared means are under this share of their sampling variance.
 _CENTRED = 0.05
 # With fewer people × columns, so small a share may be chance.
 _FEWEST_MEANS = 12

@@ -11,7 +11,6 @@ from fuzzyemo.common.arrays import Array
 from fuzzyemo.common.errors import AdviceWarning, argument, note
 from fuzzyemo.common.names import fold, listing
 from fuzzyemo.datasets.dependence import confounding_warning, dependence_warning
-from fuzzyemo.datasets.giveaways import giveaways
 from fuzzyemo.datasets.groups import (
     as_groups,
     combined_codes,
@@ -22,6 +21,7 @@ from fuzzyemo.datasets.groups import (
 )
 from fuzzyemo.datasets.identifiers import CODES, ROW_NUMBERS, UNIQUE_TEXT, not_measurements
 from fuzzyemo.datasets.labels import label_series
+from fuzzyemo.datasets.leaks import likely_leaks
 from fuzzyemo.datasets.people import person_column, without_row_numbers
 from fuzzyemo.io.window_table import KEY_COLUMNS
 
@@ -64,16 +64,19 @@ def screened(
     if says_no_groups(groups):
         frame = ungrouped(frame)
     whole, groups = frame, with_window_groups(frame, y, groups)
-    if not _came_from_an_array(frame):
-        kept = {*needed, *frame.attrs.get(MEASUREMENTS, ())}
+    kept, is_named = {*needed, *frame.attrs.get(MEASUREMENTS, ())}, not _came_from_an_array(frame)
+    if is_named:
         frame = _without_keys(frame, y, groups, kept)
-        if y is not None:
-            target = target_codes(label_series(y, len(frame)), regression=regression)
-            if unwanted := unwanted_columns(frame, target, kept, direct=True):
-                frame = frame.drop(columns=unwanted)
-            _note_giveaways(without_attrs(frame), target)
-    if y is not None and not in_time:
-        note_dependence(frame, whole, label_series(y, len(frame)), groups, regression=regression)
+    if y is None:
+        return frame, groups
+    labels = label_series(y, len(frame))
+    if is_named:
+        target = target_codes(labels, regression=regression)
+        if unwanted := unwanted_columns(frame, target, kept, direct=True):
+            frame = frame.drop(columns=unwanted)
+        _note_leaks(without_attrs(frame), target)
+    if not in_time:
+        note_dependence(frame, whole, labels, groups, regression=regression)
     return frame, groups
 
 
@@ -88,8 +91,8 @@ def note_dependence(
     if are_windows(table, labels, groups):
         return None
     warning = X.attrs.get(DEPENDENCE) if groups is None else None
-    table = without_attrs(table).drop(columns=names_of(labels), errors="ignore")
-    if warning := warning or dependence_warning(without_attrs(X), target, table, codes):
+    X, table = without_attrs(X), without_attrs(table)
+    if warning := warning or dependence_warning(X, target, table, labels.name, codes):
         note(warning, AdviceWarning)
     return warning
 
@@ -106,7 +109,7 @@ def person_groups(frame: pd.DataFrame, skipped: Collection[Any]) -> "pd.Series[A
         note(
             f"{people.name!r}{', up to its last number,' * cut} seems to name people, "
             f"{people.nunique():,} in all. It is taken for the groups, so their rows stay together "
-            f"and it is not mined. To say no, use {argument('groups', NO_GROUPS)}.",
+            f"and it is not mined. If it does not, use {argument('groups', NO_GROUPS)}.",
             AdviceWarning,
         )
     return people
@@ -120,7 +123,7 @@ def ungrouped(frame: pd.DataFrame) -> pd.DataFrame:
 
 
 def target_codes(labels: "pd.Series[Any]", *, regression: bool) -> Array:
-    """Floats or class codes for the checks on columns. The target itself is validated later."""
+    """The encoded target, for the checks on columns. It is validated later."""
     if regression and labels.dtype.kind in "iufb":
         return labels.to_numpy(dtype=float, na_value=np.nan)
     return np.asarray(pd.factorize(labels)[0])
@@ -129,7 +132,10 @@ def target_codes(labels: "pd.Series[Any]", *, regression: bool) -> Array:
 def unwanted_columns(
     frame: pd.DataFrame, target: Array | None, kept: Collection[Any], *, direct: bool = False
 ) -> list[Any]:
-    """The dates and ids among the columns that are not to be `kept`, with a note on each kind."""
+    """The columns of dates and ids, but for those `kept`, with a note on each kind.
+
+    `direct` says that the table did not come through `for_mining`, which has the option to mend it.
+    """
     found = not_measurements(without_attrs(frame), target)
     by_reason: dict[str, list[Any]] = {}
     # A lone column of numbers is what the user wants to mine, unless its name says otherwise.
@@ -145,7 +151,7 @@ def unwanted_columns(
 
 
 def are_windows(frame: pd.DataFrame, *taken_out: Any) -> bool:
-    """Whether rows are windows of recordings, by their recipe or by the keys here or taken out."""
+    """Whether rows are windows of recordings. `taken_out` are columns such as y and the groups."""
     names = [*frame.columns, *(name for part in taken_out for name in names_of(part))]
     several = len({fold(name) for name in names} & set(KEY_COLUMNS)) > 1
     by_keys = bool(window_keys(names)) or (several and has_window_features(frame))
@@ -172,7 +178,7 @@ def _came_from_an_array(frame: pd.DataFrame) -> bool:
 
 
 def with_window_groups(frame: pd.DataFrame, y: Any, groups: Any) -> Any:
-    """The given groups, or a window table's or a column of people, as `for_mining` chooses."""
+    """The groups as `for_mining` would choose them: given, a window table's, or people."""
     if says_no_groups(frame.attrs.get("groups") if groups is None else groups):
         return None
     given = names_of(groups)
@@ -209,7 +215,7 @@ def _without_keys(frame: pd.DataFrame, y: Any, groups: Any, kept: Collection[Any
 
 
 def without_people(frame: pd.DataFrame, groups: Any, kept: Collection[Any]) -> pd.DataFrame:
-    """The table without a column of people, which other `groups` have left in it."""
+    """Drop a column of people that is not the `groups`. Note if the groups split a person."""
     if (people := person_column(frame, kept)) is None:
         return frame
     codes = pd.Series(combined_codes(group_columns(groups, len(frame))))
@@ -223,7 +229,7 @@ def without_people(frame: pd.DataFrame, groups: Any, kept: Collection[Any]) -> p
 
 
 def _keys(frame: pd.DataFrame, y: Any, groups: Any) -> list[Any]:
-    """The columns that say where a row comes from. Some keys may have been taken out already."""
+    """The columns that identify a row's source: the keys of a window table, and the groups."""
     keys = [name for name in frame.columns if fold(name) in KEY_COLUMNS]
     if keys and not are_windows(frame, y, groups):
         keys = []
@@ -237,8 +243,8 @@ def _equal(first: "pd.Series[Any]", second: "pd.Series[Any]") -> bool:
     return first.equals(second)
 
 
-def _note_giveaways(frame: pd.DataFrame, target: Array) -> None:
-    if frame.shape[1] > 1 and (found := giveaways(frame, target)).any():
+def _note_leaks(frame: pd.DataFrame, target: Array) -> None:
+    if frame.shape[1] > 1 and (found := likely_leaks(frame, target)).any():
         names = frame.columns[found]
         subject = f"{listing(names)} alone" if len(names) == 1 else f"Each of {listing(names)}"
         note(

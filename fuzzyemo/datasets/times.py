@@ -38,7 +38,9 @@ def _ranks(column: "pd.Series[Any]") -> Ints:
 
 
 def _text_ranks(texts: "pd.Series[str]", place: str) -> Ints:
-    parts = texts.str.strip().str.extract(_YEAR_LAST)
+    """Where the dates can be read in two ways, the one that puts the rows in order is taken."""
+    texts = texts.str.strip()
+    parts, doubt = texts.str.extract(_YEAR_LAST), "the day or the month may come first"
     if parts[0].notna().mean() > 0.5:
         first, second, year = (parts[at].str.zfill(2) for at in range(3))
         year = year.mask(year.str.len() == 2, (year < "69").map({True: "20", False: "19"}) + year)
@@ -46,8 +48,14 @@ def _text_ranks(texts: "pd.Series[str]", place: str) -> Ints:
             _dates(year + "-" + month + "-" + day + parts[3])
             for month, day in ((first, second), (second, first))
         ]
+    elif texts.str.fullmatch(r"[A-Za-z]{3}-\d\d").mean() > 0.5:
+        doubt = "the number may be a year or a day"
+        readings = [pd.to_datetime(texts, format=f, errors="coerce") for f in ("%b-%y", "%b-%d")]
     else:
-        numbers = pd.to_numeric(texts, errors="coerce")
+        # Q1 2024, 2024Q1 and 2024-W05 are in order as the numbers 2024.1 and 2024.05.
+        periods = texts.str.replace(r"^[Qq](\d)[- ](\d{4})$", r"\2.\1", regex=True)
+        periods = periods.str.replace(r"[- ]?([Qq](?=\d$)|[Ww](?=\d\d$))", ".", regex=True)
+        numbers = pd.to_numeric(periods, errors="coerce")
         readings = [numbers if numbers.notna().mean() > 0.5 else _dates(texts)]
     orders = [_ranks(each) for each in readings if not each.hasnans]
     if not orders:
@@ -61,8 +69,7 @@ def _text_ranks(texts: "pd.Series[str]", place: str) -> Ints:
     in_order = [each for each in orders if (np.diff(each) >= 0).all() or (np.diff(each) <= 0).all()]
     if len(in_order) != 1:
         raise FuzzyEmoError(
-            f"{place}: in dates such as {texts.iloc[0]!r}, the day or the month may come first. "
-            "Write them as 2024-01-31."
+            f"{place}: in dates such as {texts.iloc[0]!r}, {doubt}. Write them as 2024-01-31."
         )
     return in_order[0]
 

@@ -21,10 +21,12 @@ SELECTION = "selection"
 _FEW_ROWS = 20
 # A change of units moves the median by at least this factor, as from pounds to kilograms.
 _UNIT_FACTOR = 2.0
+# The density at a value is estimated from this many neighbours. Under _RARE, a repeat is evidence.
+_NEIGHBOURS, _RARE = 3, 0.3
 
 
 def column_roles(frame: pd.DataFrame, sample_weight: Any, groups: Any) -> dict[str, Any]:
-    """What to add to `provenance["data"]`, so that the mining can be cross-validated alike.
+    """The entries of `provenance["data"]` that let cross-validation repeat the mining.
 
     Groups and weights are recorded by their columns' names: an empty list if they have none.
     "survey" marks weights that did not count as repeats.
@@ -54,12 +56,39 @@ def is_training_table(rules: RuleBase, X: Table) -> bool | None:
     if all(record.get("rows") != values.shape[1] for record in known):
         return False
     # The fingerprint covers all variables, so it no longer matches once one has been removed.
-    # Then the same smallest and largest values tell, unless they are whole and so easily shared.
+    # Then compare each variable's minimum and maximum. Whole numbers may be equal by chance.
     pairs = zip(rules.variables, values, strict=True)
     ranges = [(each.range, _ends(column)) for each, column in pairs if each.range]
     if not all(np.allclose(stored, found, rtol=1e-6, atol=0) for stored, found in ranges):
         return None if steps else False
     return True if sum(end % 1 != 0 for stored, _ in ranges for end in stored) > 2 else None
+
+
+def shares_training_rows(rules: RuleBase, X: Table) -> bool:
+    """Whether the table is probably a subset or a superset of the training rows.
+
+    A rule file keeps no rows, but each variable's training minimum and maximum. A subset stays
+    within them all, a superset holds them all, and both repeat some to the last digit. That count
+    is tested against a Poisson count, whose mean comes from the density of values near each.
+    """
+    from scipy.special import pdtrc
+
+    variables = [each for each in rules.used_variables if each.range]
+    is_subset = is_superset = True
+    repeats, expected = 0, 0.0
+    for variable, column in zip(variables, encode(variables, X), strict=True):
+        values = column[np.isfinite(column)]
+        for end, outwards in zip(variable.range or (), (-1, 1), strict=True):
+            distances, slack = np.sort(np.abs(values - end)), 1e-6 * abs(end)
+            equal = int(np.sum(distances <= slack))
+            is_subset &= not np.any((values - end) * outwards > slack)
+            is_superset &= equal > 0
+            # A value that is 0 or recurs is likely a limit of the scale, which any table shares.
+            if end and equal < 2 and len(values) > _NEIGHBOURS:
+                chance = _NEIGHBOURS * _last_digit(end) / distances[equal + _NEIGHBOURS - 1]
+                if chance < _RARE:
+                    repeats, expected = repeats + equal, expected + chance
+    return (is_subset or is_superset) and repeats > 0 and bool(pdtrc(repeats - 1, expected) < 0.05)
 
 
 def outside_range(rules: RuleBase, X: Table) -> dict[str, str]:
@@ -105,6 +134,12 @@ def _range_remark(variable: Variable, values: Floats) -> str | None:
             f"rows (the median here is {median:.3g})"
         )
     return None
+
+
+def _last_digit(number: float) -> float:
+    """The place of the last significant digit, of six at most: 0.01 for 3.25, and 100 for 500."""
+    digits, exponent = f"{abs(number):.5e}".split("e")
+    return 10.0 ** (int(exponent) - len(digits.rstrip("0").partition(".")[2]))
 
 
 def _ends(column: Floats) -> tuple[Any, Any]:

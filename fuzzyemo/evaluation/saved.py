@@ -8,7 +8,7 @@ import numpy as np
 
 from fuzzyemo.common.errors import note
 from fuzzyemo.datasets.checked import CheckedTable
-from fuzzyemo.datasets.training import note_outside_range
+from fuzzyemo.datasets.training import note_outside_range, shares_training_rows
 from fuzzyemo.evaluation.fitting import Predictions
 from fuzzyemo.evaluation.focus import focus_position
 from fuzzyemo.evaluation.folds import Fold
@@ -34,6 +34,11 @@ def score_rules(
         note(
             "The rules were mined or tuned on this very table, so these scores are optimistic. "
             "Score them on new rows, or cross-validate the miner."
+        )
+    elif shares_training_rows(rules, data.X):
+        note(
+            "This table seems to hold rows that the rules were mined or tuned on: it repeats "
+            "their extreme values exactly. If so, the scores are optimistic. Score only new rows."
         )
     note_outside_range(rules, data.X)
     predicted, probabilities = rules.predict(data.X), None

@@ -141,8 +141,10 @@ def test_audit_explain_and_report(out, name, options):
     row = datasets.read_for_rules(rules, table).iloc[[11]]
     assert out("explain", rules, table, row=12) == f"Row 12\n{fuzzyemo.explain(rules, row)}\n"
     if not options:
-        page = fuzzyemo.report(rules, data.X, data.y)
-        assert out("report", rules, table, "-o", "-").strip() == page.strip()
+        page = fuzzyemo.report(
+            rules, data.X, data.y, table=data.table, table_name=table, cross_validate=False
+        )
+        assert out("report", rules, table, "-o", "-", "--no-cross-validate").strip() == page.strip()
 
 
 @TABLES

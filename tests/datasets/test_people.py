@@ -42,6 +42,8 @@ def notes_on(table, **options):
         ("Subject No.", PERSON),
         ("USUBJID", [f"01-{each}" for each in PERSON]),
         ("id", PERSON),
+        ("record_id", PERSON),
+        ("sub", PERSON),
         ("MouseID", [f"{300 + each}_{row % 10 + 1}" for row, each in enumerate(PERSON)]),
     ],
 )
@@ -85,6 +87,11 @@ def test_saying_no_holds_for_the_miner_too():
         kept, found = noted(screened, X, data.y, groups)[0]
         assert (found, "patient_id" in kept) == (None, True)
     assert noted(for_mining, table, target="patient_id")[0].groups is None
+
+
+def test_a_named_person_comes_before_a_plain_id():
+    table = repeated().assign(id=np.arange(200) // 2, patient_id=PERSON)
+    assert noted(for_mining, table, target="y")[0].groups.name == "patient_id"
 
 
 def test_other_groups_that_split_people_are_pointed_out():
@@ -134,7 +141,9 @@ def test_sorted_independent_rows_with_a_real_effect_get_no_note(order, regressio
 def test_dated_rows_get_a_note_only_if_neighbours_are_alike():
     steps = pd.DataFrame(np.random.default_rng(0).normal(size=(200, 3)), columns=[*"aby"])
     days = pd.date_range("2024-01-01", periods=200)
-    for dates in (days, days.strftime("%d.%m.%Y")):
+    months = pd.date_range("2000-01-01", periods=200, freq="MS").strftime("%Y-%m")
+    numbers = days.strftime("%Y%m%d").astype(int), np.arange(200)
+    for dates in (days, days.strftime("%d.%m.%Y"), months, *numbers):
         walks = steps.cumsum().assign(day=dates).sample(frac=1, random_state=0)
         assert "`time='day'`" in notes_on(walks, regression=True)
         assert "`time" not in notes_on(steps.assign(day=dates), regression=True)

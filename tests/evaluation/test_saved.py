@@ -182,6 +182,15 @@ def test_the_training_table_is_recognised_in_any_order(mined):
     assert (result.training_data, result.within_chance, notes) == (False, False, "")
 
 
+def test_part_of_the_training_rows_or_more_than_them_gets_a_note():
+    table = TABLE.assign(glucose=TABLE["glucose"] + np.random.default_rng(0).random(300) / 100)
+    training, new = table[:200], table[200:]
+    glucose = replace(GLUCOSE, range=tuple(training["glucose"].agg(["min", "max"])))
+    rules = RuleBase([glucose], [], ["ill", "well"], [0, 2]).with_rule({"glucose": "high"}, "ill")
+    for rows, shared in ((training.nlargest(80, "glucose"), True), (table, True), (new, False)):
+        assert ("seems to hold rows" in noted(evaluate, rules, rows, rows["state"])[1]) == shared
+
+
 def test_on_their_own_table_rules_are_cross_validated_as_they_were_mined(mined):
     table, data, model = mined
     given = datasets.for_rules(model.rule_base_, table)

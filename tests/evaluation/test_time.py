@@ -60,8 +60,22 @@ def test_dates_as_people_write_them(form):
 
 
 @pytest.mark.parametrize(
+    "periods",
+    [
+        ["2019Q4", "2020Q1", "2020Q2"],
+        ["Q4 2019", "Q1 2020", "Q2 2020"],
+        ["2019-W52", "2020-W02", "2020-W10"],
+        ["Dec-99", "Jan-00", "Feb-00"],
+    ],
+)
+def test_quarters_weeks_and_months(periods):
+    assert time_ranks([periods[at] for at in (1, 2, 0)], 3).tolist() == [1, 2, 0]
+
+
+@pytest.mark.parametrize(
     ("time", "message"),
     [
+        (["Jan-12", "Dec-11", "Feb-13"], "may be a year or a day"),
         (["01/02/2024", "02/01/2024", "01/03/2024"], "the day or the month may come first"),
         (["2024-01-01", "soon", "2024-01-03"], "row 2: 'soon' is not a date"),
         ([1, 2, None], "row 3: the time is missing"),

@@ -35,7 +35,8 @@ _DAY = (
 _TIME = r"\d\d?:\d\d(?::\d\d(?:[.,]\d+)?)? ?(?:[ap]m)? ?(?:z|utc|gmt|[+-]\d\d:?\d\d)?"
 _MOMENT = re.compile(
     rf"(?:[a-z]{{3,9}},? )?{_DAY}(?:(?:t|,? ){_TIME})?|(?=\d\d:|\d:\d\d[: ]){_TIME}"
-    rf"|(?:19|20)\d\d-(?:0\d|1[012])|{_MONTH}[- ]\d{{4}}",
+    rf"|(?:19|20)\d\d-(?:0\d|1[012])|{_MONTH}[- ]\d{{4}}|{_MONTH}-\d\d"
+    r"|\d{4}[- ]?(?:q[1-4]|w\d\d)|q[1-4][- ]\d{4}",
     re.IGNORECASE,
 )
 
@@ -51,7 +52,7 @@ def is_word(cell: str) -> bool:
 
 
 def is_moment(cell: str) -> bool:
-    """Whether a cell is a date or a time of day."""
+    """Whether a cell is a date, a time of day, or a week, month or quarter of a year."""
     return _MOMENT.fullmatch(cell) is not None
 
 

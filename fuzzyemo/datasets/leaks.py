@@ -4,28 +4,25 @@ import numpy as np
 import pandas as pd
 
 from fuzzyemo.common.arrays import Array, Bools, Floats, Ints
+from fuzzyemo.datasets.labels import gini_impurity, has_label
 
 # A first test on a few rows rules out nearly every column, which keeps this check quick.
 _FIRST_ROWS = 48
 _ROWS = 1_000
 _FEWEST_ROWS = 30
-# Sorted by the column, neighbouring rows differ in class at most this share of the chance rate.
-# With two classes, such a column is right on about 97% of the rows.
+# The largest `_disagreement` of a leak. With two classes, the column is right on about 97% of rows.
 _CLASS_DISAGREEMENT = 0.13
-# The same for squared differences in rank: a rank correlation of about 0.995.
+# The same for a numeric target: a rank correlation of about 0.995.
 _RANK_DISAGREEMENT = 0.01
 _FIRST_DISAGREEMENT = 0.5
 
 
-def giveaways(frame: pd.DataFrame, target: Array) -> Bools:
-    """For each column, whether rows that lie side by side in it nearly always share their target.
-
-    `target` holds class codes, -1 for none; or floats, NaN for none.
-    """
+def likely_leaks(frame: pd.DataFrame, target: Array) -> Bools:
+    """For each column, whether sorting the rows by it all but sorts the encoded target."""
     found = np.zeros(frame.shape[1], dtype=bool)
     numeric = target.dtype.kind == "f"
     rows = _sample(target, _ROWS)
-    if len(rows) < _FEWEST_ROWS or _impurity(target[rows]) * len(rows) < _FEWEST_ROWS / 2.5:
+    if len(rows) < _FEWEST_ROWS or gini_impurity(target[rows]) * len(rows) < _FEWEST_ROWS / 2.5:
         return found
     if not numeric and len(np.unique(target[rows])) > len(rows) / 4:
         # With so many tiny classes, neighbours differ however good the column is.
@@ -34,15 +31,15 @@ def giveaways(frame: pd.DataFrame, target: Array) -> Bools:
     first = _disagreement(frame.take(few), target[few])
     if len(likely := np.flatnonzero(first <= _FIRST_DISAGREEMENT)):
         shares = _disagreement(frame.iloc[:, likely].take(rows), target[rows])
-        # With many classes nearly all neighbours differ by chance, which would lower the bar.
-        most = _CLASS_DISAGREEMENT * min(1, 0.5 / _impurity(target[rows]))
+        # With many classes, a random order changes class so often that the limit must be lower.
+        most = _CLASS_DISAGREEMENT * min(1, 0.5 / gini_impurity(target[rows]))
         found[likely] = shares <= (_RANK_DISAGREEMENT if numeric else most)
     return found
 
 
 def _sample(target: Array, count: int) -> Ints:
     """About `count` labelled rows in shuffled order, with the classes as even as they allow."""
-    rows = np.flatnonzero(~np.isnan(target) if target.dtype.kind == "f" else target >= 0)
+    rows = np.flatnonzero(has_label(target))
     generator = np.random.default_rng(0)
     rows = generator.choice(rows, min(len(rows), 20 * count), replace=False)
     if target.dtype.kind == "f" or not len(rows):
@@ -54,12 +51,8 @@ def _sample(target: Array, count: int) -> Ints:
     return generator.permutation(rows[order[place_in_class < quota]])
 
 
-def _impurity(target: Array) -> float:
-    """Gini impurity: the chance that two random rows differ in their target."""
-    return float(1 - np.sum((np.unique(target, return_counts=True)[1] / len(target)) ** 2))
-
-
 def _disagreement(frame: pd.DataFrame, target: Array) -> Floats:
+    """How much the target changes between rows sorted by each column; 1 for a random order."""
     order = np.argsort(as_floats(frame), axis=0, kind="stable")
     if target.dtype.kind == "f":
         ranks = np.searchsorted(np.sort(target), target)
@@ -67,7 +60,7 @@ def _disagreement(frame: pd.DataFrame, target: Array) -> Floats:
         return np.asarray(steps.mean(axis=0) / max(2 * ranks.var(), 1e-9))
     unavoidable = len(np.unique(target)) - 1
     changes = np.count_nonzero(np.diff(target[order], axis=0), axis=0) - unavoidable
-    return np.asarray(changes / max(_impurity(target) * len(target) - unavoidable, 1e-9))
+    return np.asarray(changes / max(gini_impurity(target) * len(target) - unavoidable, 1e-9))
 
 
 def as_floats(frame: pd.DataFrame) -> Floats:
