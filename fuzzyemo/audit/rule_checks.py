@@ -21,8 +21,10 @@ from fuzzyemo.rules.text import is_correction, named_class, word
 FALSE_DISCOVERY_RATE = 0.05
 # Fewer rows than this, each counted as far as the rule fires on it, are a handful.
 HANDFUL = 10
-# A rule is empty if it fires on more of the rows than this, or raises its class's odds by less.
-_WIDEST, _LEAST_ODDS_RATIO = 0.6, 1.25
+# A rule is empty if it raises its class's odds by less than this ratio.
+_LEAST_ODDS_RATIO = 1.25
+# It is also empty if it fires on over 60% of the rows, unless it raises the rate by 20 points.
+_WIDEST, _LARGE_RISE = 0.6, 0.2
 # On new rows it is empty only if they rule out a clear effect, which is an odds ratio of this size.
 _CLEAR_ODDS_RATIO = 1.5
 # A rule for a number is empty if it moves the mean by fewer standard deviations than this.
@@ -174,7 +176,8 @@ def _odds(share: float) -> float:
 
 def _is_empty(figures: Figures) -> bool:
     ratio = _odds(figures.right) / _odds(figures.overall)
-    return figures.share > _WIDEST or ratio < _LEAST_ODDS_RATIO
+    broad = figures.share > _WIDEST and figures.right - figures.overall < _LARGE_RISE
+    return broad or ratio < _LEAST_ODDS_RATIO
 
 
 def _rates(rule: Rule, figures: Figures) -> list[str]:

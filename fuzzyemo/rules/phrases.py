@@ -36,6 +36,11 @@ def term_word(term: Term) -> str:
     return word(term.name)
 
 
+def listed_word(term: Term) -> str:
+    """A term in a legend or a menu. There "not" and "nor" are no grammar, but "missing" is."""
+    return term_word(term) if "missing" in fold(term.name) else word(term.name)
+
+
 def _quoted(text: str) -> str:
     return '"' + text.replace('"', '""') + '"'
 
@@ -73,8 +78,7 @@ def choice_text(condition: Condition, *, threshold: bool = False) -> str:
         return either([*map(term_word, named)])
     scale, rest = _run_text(variable, run), [*map(term_word, named[len(run) :])]
     if threshold and (bounds := threshold_text(condition)):
-        # Beyond seven terms there are no words: the terms are named "about 17.2" and so on.
-        scale = bounds if run[0].name.startswith("about ") else f"{scale} ({bounds})"
+        scale = f"{scale} ({bounds})"
     return either([scale, *rest]) if scale == term_word(run[0]) else ", or ".join([scale, *rest])
 
 

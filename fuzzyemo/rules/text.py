@@ -10,7 +10,7 @@ from fuzzyemo.rules.numbers import number as number
 from fuzzyemo.rules.numbers import percent as percent
 from fuzzyemo.rules.numbers import rounded as rounded
 from fuzzyemo.rules.phrases import choice_text as choice_text
-from fuzzyemo.rules.phrases import condition_text, either
+from fuzzyemo.rules.phrases import condition_text, either, listed_word
 from fuzzyemo.rules.phrases import term_word as term_word
 from fuzzyemo.rules.phrases import threshold_text as threshold_text
 from fuzzyemo.rules.phrases import word as word
@@ -239,7 +239,7 @@ def terms_text(variable: Variable, *, shares: bool = True) -> str:
         text = f"{', '.join(map(term_word, variable.terms))} (no numbers yet)"
     else:
         parts = [
-            f"{term_word(term)}{meaning}"
+            f"{listed_word(term)}{meaning}"
             + (f" [{rounded(100 * term.share, 3)}%]" if shares else "")
             for term, meaning in zip(variable.terms, _meanings(variable), strict=True)
         ]

@@ -86,6 +86,14 @@ def test_a_rule_is_empty_if_it_covers_most_rows_or_hardly_moves_the_odds():
     assert not found("empty", rules, X[::40], y[::40]), "ten rows cannot rule out an effect"
 
 
+def test_a_broad_rule_that_moves_the_rate_far_is_not_empty():
+    X = pd.DataFrame({"a": np.repeat([0, 2], [630, 370])})
+    y = np.repeat(["no", "yes", "no", "yes"], [592, 38, 38, 332])
+    rules = toy(({"a": "low"}, "no", 3))
+    assert not found("empty", rules, X, y)
+    assert not found("empty", rules.measured(X, y))
+
+
 def test_sound_rules_get_few_findings_on_small_new_tables():
     """Each rule truly doubles the odds. A finding that they mislead or do harm is a false alarm."""
     variables = [Variable.from_peaks(name, [0, 1]) for name in "abcdef"]

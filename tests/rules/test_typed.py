@@ -179,6 +179,33 @@ def test_the_way_of_writing_does_not_matter(text):
     assert placed(text).rules == placed("IF age >= 50 AND smoker is yes THEN diabetic").rules
 
 
+@pytest.mark.filterwarnings("ignore:.* is read as")
+@pytest.mark.parametrize(
+    ("text", "plain"),
+    [
+        ("if(age>50&&BMI<30) then diabetic", "IF age > 50 AND BMI < 30 THEN diabetic"),
+        ("IF the age exceeds 50 years old THEN diabetic", "IF age > 50 THEN diabetic"),
+        ("IF age is equal to 50 THEN diabetic", "IF age = 50 THEN diabetic"),
+        ("IF age > $50 THEN diabetic", "IF age > 50 THEN diabetic"),
+        ("IF mood in (low, high) THEN diabetic", "IF mood is low or high THEN diabetic"),
+        ("IF mood not in {low} THEN diabetic", "IF mood is not low THEN diabetic"),
+        ("IF mood is either low or high THEN diabetic", "IF mood is low or high THEN diabetic"),
+        ("IF BMI is extremely elevated THEN diabetic", "IF BMI is very high THEN diabetic"),
+        ("RULE 1 : IF age IS old THEN diabetic WITH 0.8;", "IF age is high THEN diabetic (0.8)"),
+        ("IF age is old THEN diabetic (CF = 0.8)", "IF age is high THEN diabetic (0.8)"),
+        ("IF age > 50 THEN the risk of diabetic rises", "IF age > 50 THEN diabetic is very likely"),
+        ("IF age < 50 THEN risk of diabetic falls", "IF age < 50 THEN diabetic is less likely"),
+    ],
+)
+def test_other_usual_phrasings(text, plain):
+    assert placed(text).rules == placed(plain).rules
+
+
+def test_a_multiplier_is_not_passed_over_as_a_unit():
+    with pytest.raises(FuzzyEmoError, match="cannot read '2 million'"):
+        placed("IF age > 2 million THEN diabetic")
+
+
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
 def test_a_text_file_loads_as_a_rule_base(tmp_path, encoding):
     (tmp_path / "rules").write_bytes(GUIDELINE.replace("\n", "\r\n").encode(encoding))

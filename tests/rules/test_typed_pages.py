@@ -83,7 +83,7 @@ def test_any_names_are_read_back(name, category, label):
 
 
 def test_every_run_of_terms_is_read_back():
-    fine = [Term(f"about {peak}", 0.1, peak) for peak in (1.5, 3, 4, 9, 12, 17.2, 30, 31, 55)]
+    fine = [Term(f"level {peak}", 0.1, peak) for peak in (1.5, 3, 4, 9, 12, 17.2, 30, 31, 55)]
     plain = [Variable.from_peaks("x", range(0, 10 * n, 10)).terms for n in range(2, 8)]
     for values in (fine, *plain):
         terms = [replace(term, share=0.9 / len(values)) for term in values]
@@ -150,3 +150,12 @@ def test_the_page_says_when_fewer_rules_would_do(enough, start):
     assert advice in " ".join(page.split()) if start else page == str(rules)
     assert parse_typed(page).rules == rules.rules
     assert str(replace(rules, provenance={**record, "lineage": [{"edits": []}]})) == str(rules)
+
+
+def test_a_category_that_reads_as_grammar_is_quoted_in_rules_but_not_in_the_legend():
+    neutral = "Neither good nor bad"
+    view = Variable.from_categories("view", ["Good", neutral, "Not sure", "missing"])
+    rules = RuleBase([view], [], ["a", "b"], [1, 1]).with_rule({"view": neutral}, "a")
+    assert f'IF view is "{neutral}" THEN a' in str(rules)
+    assert f'view: Good [25%], {neutral} [25%], Not sure [25%], "missing" [25%]' in str(rules)
+    assert parse_typed(str(rules)) == rules

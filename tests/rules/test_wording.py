@@ -84,12 +84,6 @@ def test_the_usual_value_is_not_called_low():
     assert str(condition(age, "high")) == "x is high (over about 52)"
 
 
-def test_terms_that_are_named_after_their_peaks_print_only_the_threshold():
-    hour = Variable("x", [Term(f"about {peak}", 1 / 8, peak) for peak in range(2, 26, 3)])
-    assert str(condition(hour, hour.term_names[:3])) == "x is under about 9.5"
-    assert str(condition(hour, hour.term_names[2:5])) == "x is about 6.5 to 15.5"
-
-
 def test_an_authors_threshold_is_not_rounded_and_unplaced_terms_have_none():
     glucose = replace(Variable.from_peaks("x", [106, 146]), fixed=True)
     assert str(condition(glucose, "high")) == "x is high (over about 126)"

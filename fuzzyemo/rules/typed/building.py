@@ -144,6 +144,7 @@ def _scales(
     for sentence in page.sentences:
         for clause in clauses(sentence.premise):
             name = find_loosely(rename(clause.name), known)
+            name = name or find_loosely(re.sub(r"(?i)^the ", "", clause.name), known)
             if name is None and frame is not None:
                 raise _no_column(rename(clause.name), clause.name, known, sentence.line)
             if name is None:

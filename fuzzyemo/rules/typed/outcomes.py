@@ -7,13 +7,13 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
-from fuzzyemo.common.errors import FuzzyEmoError, argument, located, note
+from fuzzyemo.common.errors import FuzzyEmoError, argument, note
 from fuzzyemo.common.names import listing, nearest
 from fuzzyemo.rules.inputs import is_blank
 from fuzzyemo.rules.rule import FALLS, RISES, Label, plain_label, value_text
 from fuzzyemo.rules.typed.scales import WORDS, same_value, scale_word
 from fuzzyemo.rules.typed.sentences import Conclusion
-from fuzzyemo.rules.typed.tokens import loose
+from fuzzyemo.rules.typed.tokens import loose, typed_number
 
 # Each conclusion with the number of its line.
 Conclusions = Sequence[tuple[int, Conclusion]]
@@ -128,11 +128,12 @@ def _matches(
             matches[name] = rename(name)
         else:
             mend = argument("rename", {name: nearest(name, labels) or (spare or labels)[-1]})
-            with located(f"line {lines.get(loose(name), 1)}"):
-                raise FuzzyEmoError(
-                    f"no row has the class {name!r}. The labels are {listing(labels)}. Write one "
-                    f"of these after THEN, or say which it is, as in {mend}."
-                )
+            amounts = len(labels) > 2 and None not in map(typed_number, labels)
+            raise FuzzyEmoError(
+                f"line {lines.get(loose(name), 1)}: no row has the class {name!r}. The labels are "
+                f"{listing(labels)}. Write one of these after THEN, or say which it is, as in "
+                f"{mend}.{' To predict a number, write THEN price rises, say.' * amounts}"
+            )
     return matches
 
 

@@ -8,7 +8,7 @@ from fuzzyemo.rules.typed.tokens import NUMBER, in_brackets, match, split, typed
 _UP = r"more|higher|greater|above|over|older|larger"
 _DOWN = r"less|lower|fewer|below|under|younger|smaller"
 # How a lower and an upper limit are written, without the limit itself and with it.
-_OVER = rf">(?!=)|(?:{_UP}) than(?! or equal)|above|over"
+_OVER = rf">(?!=)|(?:{_UP}) than(?! or equal)|above|over|exceeds"
 _AT_LEAST = rf">=|=>|[≥≧⩾]|at least|no less than|(?:{_UP}) than or equal to"
 _UNDER = rf"<(?!=)|(?:{_DOWN}) than(?! or equal)|below|under"
 _AT_MOST = rf"<=|=<|[≤≦⩽]|at most|up to|no more than|(?:{_DOWN}) than or equal to"
@@ -75,6 +75,7 @@ def parse_phrase(text: str) -> Phrase:
         text, thresholds, missing = found[0], remark, True if found[2] else missing
     negation = match(r"(?:not|neither)(?=[\s(])(.+)", text)
     text = negation[0] if negation else text
+    text = (match(r"(?:either|one of|equal to|in(?= \()) (.+)", text) or [text])[0]
     items = [item.strip() for item in split(_LIST_SEPARATOR, in_brackets(text) or text)[::2]]
     if any(item.lower() == "missing" for item in items):
         missing = not negation

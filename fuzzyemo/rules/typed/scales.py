@@ -21,8 +21,13 @@ from fuzzyemo.rules.typed.tokens import NUMBER, find_loosely, typed_number, unqu
 from fuzzyemo.rules.variable import MAX_PEAK, TERM_NAMES, Term, Variable, special_term
 
 WORDS = TERM_NAMES[7]
-_SYNONYMS = {"small": "low", "young": "low", "large": "high", "old": "high"}
-_SYNONYMS |= dict.fromkeys(("middle", "moderate", "average", "normal"), "medium")
+_SYNONYMS = {
+    **dict.fromkeys(("small", "young", "lower", "reduced"), "low"),
+    **dict.fromkeys(("mid", "middle", "moderate", "intermediate", "average", "normal"), "medium"),
+    **dict.fromkeys(("large", "big", "old", "higher", "elevated"), "high"),
+    **dict.fromkeys(("somewhat", "slightly", "rather"), "fairly"),
+    "extremely": "very",
+}
 _YES_NO = (("yes", "y", "true", "1"), ("no", "n", "false", "0"))
 _BOTH = ("no", "yes")
 # A column of more whole numbers than this holds amounts, not codes.
@@ -107,8 +112,6 @@ class ScaleReader:
             return names.index(name) if name in names else _above(position, limit, lower)
 
         def terms(span: Span) -> Iterable[int]:
-            if variable.peaks and names[0].startswith("about "):
-                return _peaks_within(variable.peaks, span)
             if span.single or same_value(self._rename(span.text), names) is not None:
                 return [position(span.text)]
             if variable.categorical and not variable.ordered:
@@ -236,7 +239,7 @@ class ScaleReader:
             value, word = _number(limit.word), scale_word(self._rename(limit.word))
             if value is not None and abs(value) <= MAX_PEAK:
                 if typed_number(limit.word.split()[-1]) is None:
-                    note(f"{limit.word!r} is read as {value:g} in the units of {self._name!r}.")
+                    note(f"{limit.word!r} is read as {value:g}, in the units of its column.")
                 return limit._replace(word=value_text(value))
             if word is None:
                 problem = (
@@ -299,24 +302,15 @@ def _run(span: Span, count: int, above: Callable[[Limit, bool], int]) -> range:
     return range(start, above(span.high, False) if span.high else count)
 
 
-def _peaks_within(peaks: Sequence[float], span: Span) -> list[int]:
-    """On a scale that is too fine for words: the terms within the span, or else the nearest."""
-    numbers = [_number(word) for word in span.words]
-    if None in numbers:
-        raise unreadable(span.text, "this variable has no words. Give a number")
-    low, high = (_number(end.word) if end else None for end in (span.low, span.high))
-    outside = np.abs(np.clip(peaks, low, high) - np.array(peaks))
-    return [at for at, distance in enumerate(outside) if distance == outside.min()]
-
-
 def _as_zero_or_one(span: Span, _: Clause) -> Span:
     answer = same_value(span.text, ("0", "1"))
     return span if answer is None else single(answer)
 
 
 def _number(word: str) -> float | None:
-    """A typed number, as in `about 50`, `126 mg/dL` or `30%`."""
-    found = re.fullmatch(rf"(?i)(?:about )?({NUMBER})(?:\s?[%°]\w?|\s[^\W\d][^\s<>=]*)?", word)
+    """A typed number, as in `about 50`, `126 mg/dL`, `$900` or `65 years old`."""
+    unit = r"\s?[%°$€£]\w?|\s(?!thousand|million|billion)[^\W\d][^\s<>=]*(?: old)?"
+    found = re.fullmatch(rf"(?i)(?:about )?[$€£]?({NUMBER})(?:{unit})?", word)
     return typed_number(found[1]) if found else None
 
 

@@ -23,13 +23,14 @@ NUMBERING = r"(?:[-*•–·]\s*)?(?:(?:rule|r)?\s*[#(\[]?(\d{1,9})\s*[.:)\]–-
 ARROW = r"=>|-+>|[→⇒⟶]"
 THEN = r"(?<![^\s),])then(?![^\s(:,])"
 
-_CONNECTIVE = r"(?<![^\s)])(?:and|or|&&?|\|\|?)(?![^\s(])"
+_CONNECTIVE = r"(?<![^\s)])(?:and|or|&|\|)(?![^\s(])|&&|\|\|"
 _IS = r"\s(?:is|are|equals)(?:\s|$)"
 _EQUALS = r"==?(?![<>])"
 _DIFFERS = r"!=|~=|<>|≠"
 _SIGN = rf"{_DIFFERS}|[<>]=?|=[<>]|[≥≧⩾≤≦⩽]|{_EQUALS}"
-_RISES = r"rises|increases|goes up|grows"
-_FALLS = r"falls|decreases|goes down|drops"
+_RISES = r"rises|increases|goes up|grows|will (?:rise|increase)"
+_FALLS = r"falls|decreases|goes down|drops|will (?:fall|decrease)"
+_RISK_OF = r"(?:the )?(?:risk|chance|odds|probability|likelihood) of (.+)"
 _MAX_DEPTH = 20
 
 
@@ -177,6 +178,10 @@ def _factor(text: str, depth: int) -> Clause | Junction:
 
 def _clause(text: str) -> Clause:
     text = "is not".join(split(r"\bisn['’]t\b", text)[::2])
+    if not _has(_IS, text) and (
+        found := match(r"(.+?) ((?:not )?)in (?:\((\0+)\)|\{(.+)\})", text)
+    ):
+        return Clause(unquoted(found[0]), f"{found[1]} {found[2] or found[3]}".strip())
     for verb in (_IS, _SIGN, rf"\s(?={COMPARISON}|between\s)"):
         if len(parts := split(verb, text)) > 1:
             break
@@ -198,8 +203,13 @@ def _clause(text: str) -> Clause:
 def parse_conclusion(text: str, weight: float | None = None) -> Conclusion:
     """The conclusion in `text`, which may end in its weight."""
     text = re.sub(r"(?<=[^.])[.;,]$", "", text.strip()) if weight is None else text.strip()
-    remark = match(r"(.+?)\s*\((\0+)\)", text) or match(r"(.+?),? (?:with )?(weight[ :=].+)", text)
-    stated = remark and re.fullmatch(rf"(?:weight[ :=]*)?({NUMBER})|weight[ :=].*", remark[1], re.I)
+    remark = (
+        match(r"(.+?)\s*\((\0+)\)", text)
+        or match(r"(.+?),? (?:with )?(weight[ :=].+)", text)
+        or match(rf"(.+) with ({NUMBER})", text)
+    )
+    weights = rf"(?:(?:weight|w|cf)[ :=]*)?({NUMBER})|weight[ :=].*"
+    stated = remark and re.fullmatch(weights, remark[1], re.I)
     if remark and stated and weight is None:
         text, weight = remark[0], _weight(stated[1] or remark[1])
     text = in_brackets(text) or text
@@ -210,9 +220,14 @@ def parse_conclusion(text: str, weight: float | None = None) -> Conclusion:
     if found := match(rf"(.+\s)?(?:({_RISES})|{_FALLS})(?: by (.+))?", text):
         weight = _weight(found[2]) if found[2] else weight
         direction = RISES if found[1] else FALLS
+        if not found[2] and (event := match(_RISK_OF, found[0])):
+            label = unquoted(event[0])
+            return Conclusion(label, label, against=not found[1], likely=True, weight=weight)
         if found[0] or found[2]:
             return Conclusion(text, direction, unquoted(found[0]) or None, True, weight=weight)
-    likely = match(r"(.+?) (?:is |are |becomes )?(?:(?:more )?likely|(less likely|unlikely))", text)
+    likely = match(
+        r"(.+?) (?:is |are |becomes )?(?:(?:more |most |very )?likely|(less likely|unlikely))", text
+    )
     if likely and (rare := match(r"(.+?) (?:is |are |becomes )?less likely", text)):
         likely = [rare[0], "less"]
     label, against, target = (likely[0], bool(likely[1]), None) if likely else (text, False, None)
@@ -223,12 +238,10 @@ def parse_conclusion(text: str, weight: float | None = None) -> Conclusion:
     if not label or len(parts) > 3:
         raise unreadable(text, "a conclusion names one class")
     if negation := match(r"not (.+)", label):
-        return Conclusion(
-            label, unquoted(negation[0]), target, False, not against, bool(likely), weight
-        )
-    return Conclusion(
-        unquoted(label), unquoted(label), target, False, against, bool(likely), weight
-    )
+        text, label, against = label, unquoted(negation[0]), not against
+    else:
+        text = label = unquoted(label)
+    return Conclusion(text, label, target, against=against, likely=bool(likely), weight=weight)
 
 
 def _weight(text: str) -> float:
