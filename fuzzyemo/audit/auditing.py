@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
+from fuzzyemo.audit.data import AuditData, grouped_data
 from fuzzyemo.audit.gaps import uncovered_cells, uncovered_rows
 from fuzzyemo.audit.result import Audit
 from fuzzyemo.audit.rule_checks import measured_findings, stored_findings, stored_support
-from fuzzyemo.audit.sample import Sample, audited_sample
 from fuzzyemo.audit.stability import measure_stability
 from fuzzyemo.audit.statistics import rule_statistics
 from fuzzyemo.audit.structure import structure_findings
@@ -60,12 +60,12 @@ def audit(
     if X is None and resamples:
         raise FuzzyEmoError("mining again on resamples needs a table with labels. Give one.")
     rules = as_rule_base(rules)
-    sample = audited_sample(rules, X, y, groups, to_mine=resamples > 0)
-    return audit_sample(rules, sample, resamples, random_state, n_jobs)
+    data = grouped_data(rules, X, y, groups, to_mine=resamples > 0)
+    return run_audit(rules, data, resamples, random_state, n_jobs)
 
 
-def audit_sample(
-    rules: RuleBase, sample: Sample | None, resamples: int, random_state: int, n_jobs: int | None
+def run_audit(
+    rules: RuleBase, data: AuditData | None, resamples: int, random_state: int, n_jobs: int | None
 ) -> Audit:
     """`audit` for a table that has been checked already."""
     if len(rules.rules) > MAX_AUDITED_RULES:
@@ -73,41 +73,41 @@ def audit_sample(
             f"{len(rules.rules):,} rules is past the audit's limit of {MAX_AUDITED_RULES:,}. "
             "Mine a smaller rule base."
         )
-    if sample is None:
+    if data is None:
         stored = [*stored_findings(rules), *stored_support(rules)]
         return Audit(rules, (*stored, *structure_findings(rules), *uncovered_cells(rules)))
-    statistics = rule_statistics(sample, random_state)
-    uncovered = ~rules.covered(sample.frame)
+    statistics = rule_statistics(data, random_state)
+    uncovered = ~rules.covered(data.frame)
     findings = (
-        *table_findings(sample),
-        *(stored_findings(rules) if sample.labels is None else ()),
-        *measured_findings(sample, statistics),
+        *table_findings(data),
+        *(stored_findings(rules) if data.labels is None else ()),
+        *measured_findings(data, statistics),
         *structure_findings(rules, statistics),
-        *uncovered_rows(sample, uncovered),
+        *uncovered_rows(data, uncovered),
     )
     return Audit(
         rules,
         findings,
         statistics,
-        rows=len(sample.frame),
-        groups=None if sample.groups is None else int(sample.groups.max()) + 1,
+        rows=len(data.frame),
+        groups=None if data.groups is None else int(data.groups.max()) + 1,
         uncovered=float(uncovered.mean()),
-        training_data=sample.is_training,
-        stability=measure_stability(sample, resamples, random_state, n_jobs) if resamples else None,
-        **_scores(sample),
+        training_data=data.is_training,
+        stability=measure_stability(data, resamples, random_state, n_jobs) if resamples else None,
+        **_scores(data),
     )
 
 
-def _scores(sample: Sample) -> dict[str, Any]:
-    if sample.labels is None:
+def _scores(data: AuditData) -> dict[str, Any]:
+    if data.labels is None:
         return {}
-    score = sample.score(sample.votes)
-    if sample.targets is None:
+    score = data.score(data.votes)
+    if data.targets is None:
         return {"accuracy": score}
-    errors = sample.errors
+    errors = data.errors
     return {
         "r2": None if np.isnan(score) else score,
         "mae": float(np.abs(errors).mean()),
         "rmse": float(np.hypot.reduce(errors, initial=0) / np.sqrt(len(errors))),
-        "mean": float(sample.targets.mean()),
+        "mean": float(data.targets.mean()),
     }

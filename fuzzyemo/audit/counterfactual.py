@@ -15,10 +15,11 @@ import pandas as pd
 
 from fuzzyemo.common.arrays import Floats
 from fuzzyemo.rules import Explanation, RuleBase, Variable
+from fuzzyemo.rules.figures import recorded
 from fuzzyemo.rules.inputs import as_numbers, match_values
 from fuzzyemo.rules.rule import Label, value_text
 from fuzzyemo.rules.text import number, term_word, word
-from fuzzyemo.rules.variable import Term
+from fuzzyemo.rules.variable import Term, on_a_scale
 
 Value = float | str | None
 VotesAt = Callable[[Sequence[Any]], Floats]
@@ -114,7 +115,7 @@ class _Column:
     def _distance(self, new: Any) -> float:
         """In units, or in steps of ordered categories. Infinite where there is no scale."""
         variable = self._variable
-        if self._old is None or new is None or (variable.categorical and not variable.ordered):
+        if self._old is None or new is None or not on_a_scale(variable):
             return math.inf
         if not variable.categorical:
             return float(abs(new - self._old))
@@ -134,10 +135,9 @@ class _Column:
 
 def _holds_whole_numbers(rules: RuleBase, variable: Variable, value: float | None) -> bool:
     """As mining recorded it; or else, if this value and the ends of the range are whole."""
-    data = rules.provenance.get("data")
-    recorded = data.get("whole_numbers") if isinstance(data, dict) else None
-    if variable.coded or isinstance(recorded, list):
-        return variable.coded or variable.name in (recorded or ())
+    names = recorded(rules, "data").get("whole_numbers")
+    if variable.coded or isinstance(names, list):
+        return variable.coded or variable.name in (names or ())
     return variable.range is not None and all(x % 1 == 0 for x in (*variable.range, value or 0))
 
 

@@ -1,21 +1,20 @@
 """What changed between two rule bases."""
 
 from collections.abc import Iterable, Iterator
-from dataclasses import KW_ONLY, dataclass, fields
+from dataclasses import KW_ONLY, dataclass, fields, replace
 from itertools import groupby
 from typing import Any, NamedTuple
 
 import pandas as pd
 
-from fuzzyemo.audit.finding import rule_block
 from fuzzyemo.audit.records import rule_record
 from fuzzyemo.common.names import counted
 from fuzzyemo.rules import Rule, RuleBase, Variable
-from fuzzyemo.rules.layout import wrapped
+from fuzzyemo.rules.layout import rule_block, wrapped
 from fuzzyemo.rules.matching import Names, match_names, match_rules, say_the_same
 from fuzzyemo.rules.rule import Label, value_text
 from fuzzyemo.rules.rule_base import RulesLike, as_rule_base
-from fuzzyemo.rules.text import EXPLORATORY, named_class, number, sentence, term_word, word
+from fuzzyemo.rules.text import EXPLORATORY, named_class, number, sentence, terms_text, word
 
 
 class RulePair(NamedTuple):
@@ -241,7 +240,8 @@ def _term_changes(variables: list[tuple[Variable, Variable]], names: Names) -> I
     for old, new in variables:
         respelt = tuple(map(names.terms[old.name].get, old.term_names))
         if (respelt, _nature(old)) != (new.term_names, _nature(new)):
-            yield f"Terms of {word(new.name)}: {_terms_text(old)} → {_terms_text(new)}"
+            terms = (terms_text(replace(v, missing_codes=()), shares=False) for v in (old, new))
+            yield f"Terms of {word(new.name)}: {' → '.join(terms)}"
         elif old.shares != new.shares and (old.peaks or old.categorical):
             reshared.append(word(new.name))
         if old.missing_codes != new.missing_codes:
@@ -272,17 +272,6 @@ def _setting_changes(a: RuleBase, b: RuleBase, names: Names) -> Iterator[str]:
         yield f"Lowest prediction: {_arrow(a.floor, b.floor, '(none)')}"
     if a.exploratory != b.exploratory:
         yield f"The rules are {'now' if b.exploratory else 'no longer'} exploratory"
-
-
-def _terms_text(variable: Variable) -> str:
-    texts = [
-        term_word(term)
-        + (" (any not listed)" if term.kind == "other" else "")
-        + ("" if term.peak is None or variable.coded else f" at {number(term.peak)}")
-        for term in variable.terms
-    ]
-    count = len(variable.value_terms)
-    return ", ".join([(" < " if variable.ordered else ", ").join(texts[:count]), *texts[count:]])
 
 
 def _indented(lines: Iterable[str]) -> list[str]:

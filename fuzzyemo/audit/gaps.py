@@ -8,14 +8,15 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from fuzzyemo.audit.data import AuditData
 from fuzzyemo.audit.finding import Finding, percent
 from fuzzyemo.audit.rule_checks import FALSE_DISCOVERY_RATE, LEAST_HARM
-from fuzzyemo.audit.sample import Sample
 from fuzzyemo.common.arrays import Bools, Floats, Ints
 from fuzzyemo.common.names import counted
-from fuzzyemo.rules import Condition, RuleBase, Variable
-from fuzzyemo.rules.rule import amended
+from fuzzyemo.rules import RuleBase, Variable
+from fuzzyemo.rules.checks import condition_on
 from fuzzyemo.rules.text import word
+from fuzzyemo.rules.variable import on_a_scale
 
 # Past this many combinations of terms, a fixed random sample of them stands for all.
 _MAX_CELLS = 20_000
@@ -24,12 +25,12 @@ _MAX_CONDITIONS = 3
 _TIE = "the base weights tie there, so the class that is listed first wins"
 
 
-def uncovered_rows(sample: Sample, uncovered: Bools) -> Iterator[Finding]:
+def uncovered_rows(data: AuditData, uncovered: Bools) -> Iterator[Finding]:
     """The uncovered rows of a table, if the base weights tie or are wrong about them."""
-    if not uncovered.any() or not (fault := _base_fault(sample, uncovered)):
+    if not uncovered.any() or not (fault := _base_fault(data, uncovered)):
         return
-    variables = sample.rules.used_variables
-    codes = [strongest_terms(*pair) for pair in zip(variables, sample.values, strict=True)]
+    variables = data.rules.used_variables
+    codes = [strongest_terms(*pair) for pair in zip(variables, data.values, strict=True)]
     count = int(uncovered.sum())
     text = (
         f"No rule covers {counted(count, 'row')} of {len(uncovered):,} "
@@ -37,26 +38,26 @@ def uncovered_rows(sample: Sample, uncovered: Bools) -> Iterator[Finding]:
     )
     for region, found, size in _regions(variables, codes, uncovered):
         text += f" Where {region}: {found:,} of {counted(size, 'row')}."
-    numbers = sample.row_numbers[uncovered]
+    numbers = data.row_numbers[uncovered]
     text += f" {'Row' if count == 1 else 'Rows'} {', '.join(map(str, numbers[:5]))}"
     yield Finding("uncovered", text + (", ..." if count > 5 else "."))
 
 
-def _base_fault(sample: Sample, uncovered: Bools) -> str | None:
+def _base_fault(data: AuditData, uncovered: Bools) -> str | None:
     """Why the base weights will not do for the uncovered rows, if they will not."""
-    rules = sample.rules
-    if sample.targets is not None:
-        errors, unit = sample.errors * uncovered, np.ptp(sample.targets) or 1.0
+    rules = data.rules
+    if data.targets is not None:
+        errors, unit = data.errors * uncovered, np.ptp(data.targets) or 1.0
         bias = errors.sum() / uncovered.sum()
-        p = 2 * sample.p_positive(errors * np.sign(bias) / unit)
-        if p > FALSE_DISCOVERY_RATE or sample.share_of_variance(bias * uncovered) < LEAST_HARM:
+        p = 2 * data.p_positive(errors * np.sign(bias) / unit)
+        if p > FALSE_DISCOVERY_RATE or data.share_of_variance(bias * uncovered) < LEAST_HARM:
             return None
         return f"the base value is too {'low' if bias > 0 else 'high'} there by {abs(bias):.3g}"
-    if sample.truth is not None:
-        classes, codes = sample.all_classes
+    if data.truth is not None:
+        classes, codes = data.all_classes
         commonest = int(np.bincount(codes[uncovered]).argmax())
-        gain = uncovered * ((codes == commonest) * 1.0 - (codes == sample.predicted))
-        if gain.mean() >= LEAST_HARM and sample.p_positive(gain) <= FALSE_DISCOVERY_RATE:
+        gain = uncovered * ((codes == commonest) * 1.0 - (codes == data.predicted))
+        if gain.mean() >= LEAST_HARM and data.p_positive(gain) <= FALSE_DISCOVERY_RATE:
             return f"the base weights are wrong there: {word(classes[commonest])} is the commonest"
     return _TIE if _base_weights_tie(rules) else None
 
@@ -159,7 +160,7 @@ def _runs(variable: Variable) -> Iterator[slice]:
     """Each term, a value that has none, and short runs of terms on a scale."""
     yield from (slice(at, at + 1) for at in range(len(variable.terms) + 1))
     count = len(variable.value_terms)
-    for length in range(2, min(count, 7)) if _on_a_scale(variable) else ():
+    for length in range(2, min(count, 7)) if on_a_scale(variable) else ():
         yield from (slice(at, at + length) for at in range(count - length + 1))
 
 
@@ -169,12 +170,3 @@ def _phrase(variable: Variable, run: slice) -> str:
     return (
         f"{word(variable.name)} is {'an unseen category' if variable.missing_term else 'missing'}"
     )
-
-
-def condition_on(variable: Variable, terms: tuple[str, ...]) -> Condition:
-    """A condition that is worded as it would be in a rule."""
-    return amended(Condition(variable.name, terms, ordered=_on_a_scale(variable)), _source=variable)
-
-
-def _on_a_scale(variable: Variable) -> bool:
-    return variable.ordered or not variable.categorical

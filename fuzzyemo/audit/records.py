@@ -7,7 +7,6 @@ from dataclasses import astuple
 from typing import Any
 
 from fuzzyemo.rules.rule import Rule
-from fuzzyemo.rules.text import rule_text
 from fuzzyemo.rules.writing import figure_keys
 
 
@@ -19,7 +18,7 @@ def rule_record(rule: Rule) -> dict[str, Any]:
         "if": {condition.variable: list(condition.terms) for condition in rule.conditions},
         "then": rule.then,
         "weight": rule.weight,
-        "text": rule_text(rule),
+        "text": str(rule),
         **({"effect": rule.effect} if regression else {"more_likely": rule.more_likely}),
     }
     if rule.figures:

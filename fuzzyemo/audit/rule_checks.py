@@ -11,12 +11,13 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 from scipy.stats import false_discovery_control
 
+from fuzzyemo.audit.data import AuditData
 from fuzzyemo.audit.finding import Finding, amounts, percent
-from fuzzyemo.audit.sample import Sample
 from fuzzyemo.audit.statistics import RuleStatistics, errors_without, predicted_without
 from fuzzyemo.common.names import counted
 from fuzzyemo.rules import Figures, Rule, RuleBase
-from fuzzyemo.rules.text import is_correction, named_class, word
+from fuzzyemo.rules.figures import recorded
+from fuzzyemo.rules.text import as_worded, is_correction, named_class, word
 
 FALSE_DISCOVERY_RATE = 0.05
 # Fewer rows than this, each counted as far as the rule fires on it, are a handful.
@@ -57,8 +58,7 @@ def stored_findings(rules: RuleBase) -> Iterator[Finding]:
 
 def stored_support(rules: RuleBase) -> Iterator[Finding]:
     """Rules on few training rows. Without figures, a rule had at most its rarest condition's."""
-    data = rules.provenance.get("data")
-    n_rows = data.get("rows") if isinstance(data, dict) else None
+    n_rows = recorded(rules, "data").get("rows")
     for rule in rules.rules:
         rarest = min(
             sum(t.share for t in rules.variable(each.variable).terms if t.name in each.terms)
@@ -73,9 +73,9 @@ def stored_support(rules: RuleBase) -> Iterator[Finding]:
             yield from _few_rows(rule, math.ceil(n_rows * rarest), "training row", " at most")
 
 
-def measured_findings(sample: Sample, statistics: Sequence[RuleStatistics]) -> list[Finding]:
+def measured_findings(data: AuditData, statistics: Sequence[RuleStatistics]) -> list[Finding]:
     """The findings on a table. Each kind is tested over all rules by Benjamini and Hochberg."""
-    candidates = [found for each in statistics for found in _candidates(sample, each)]
+    candidates = [found for each in statistics for found in _candidates(data, each)]
     by_kind = defaultdict(list)
     for finding, p in candidates:
         by_kind[finding.kind].append(p)
@@ -86,72 +86,72 @@ def measured_findings(sample: Sample, statistics: Sequence[RuleStatistics]) -> l
     return [each for each, _ in candidates if next(adjusted[each.kind]) <= FALSE_DISCOVERY_RATE]
 
 
-def _candidates(sample: Sample, statistics: RuleStatistics) -> Iterator[Candidate]:
-    yield from ((finding, 0.0) for finding in _support(sample, statistics))
+def _candidates(data: AuditData, statistics: RuleStatistics) -> Iterator[Candidate]:
+    yield from ((finding, 0.0) for finding in _support(data, statistics))
     if statistics.precision is not None:
-        yield from _class_candidates(sample, statistics)
+        yield from _class_candidates(data, statistics)
     elif statistics.mean is not None:
-        yield from _number_candidates(sample, statistics)
+        yield from _number_candidates(data, statistics)
 
 
-def _class_candidates(sample: Sample, statistics: RuleStatistics) -> Iterator[Candidate]:
-    rule, firing = statistics.rule, sample.firing(statistics.rule)
-    classes, codes = sample.all_classes
+def _class_candidates(data: AuditData, statistics: RuleStatistics) -> Iterator[Candidate]:
+    rule, firing = statistics.rule, data.firing(statistics.rule)
+    classes, codes = data.all_classes
     shares = np.bincount(codes, firing, len(classes)) / firing.sum()
     own, rival = classes.index(rule.then), int(shares.argmax())
     member = (codes == own) * 1.0
     figures = Figures(firing.sum(), firing.mean(), shares[own], member.mean())
-    tested = 0.0 if sample.is_training else 1.0
+    tested = 0.0 if data.is_training else 1.0
     misleading: list[Candidate] = []
     if _claims_majority(rule) and shares[own] < shares[rival] - _TOLERANCE:
         reason = (
             f"{percent(shares[rival])} of its rows are {word(classes[rival])} and "
             f"{percent(shares[own])} are {word(rule.then)}"
         )
-        p = tested * sample.p_positive(firing * ((codes == rival) - member))
+        p = tested * data.p_positive(firing * ((codes == rival) - member))
         misleading.append((_outvoted(rule, figures, reason), p))
-    if _points_away(sample.rules, rule, figures):
-        p = tested * sample.p_positive((firing.mean() - firing) * (member - member.mean()))
+    if _points_away(data.rules, rule, figures):
+        p = tested * data.p_positive((firing.mean() - firing) * (member - member.mean()))
         misleading.append((_backwards(rule, figures, "rows"), p))
     if clear := [each for each in misleading if each[1] <= FALSE_DISCOVERY_RATE]:
         yield clear[0]
     elif _is_empty(figures):
         odds = _CLEAR_ODDS_RATIO * _odds(figures.overall)
-        weak = sample.p_positive(firing * (odds / (1 + odds) - member))
-        p = min(weak, sample.p_positive(firing - _WIDEST))
+        weak = data.p_positive(firing * (odds / (1 + odds) - member))
+        p = min(weak, data.p_positive(firing - _WIDEST))
         known = rule.figures is not None and _is_empty(rule.figures)
         yield _empty(rule, figures, "rows"), 0.0 if known else tested * p
     if (statistics.accuracy_lost or 0) <= -LEAST_HARM:
-        gain = (predicted_without(sample, rule) == codes) * 1.0 - (sample.predicted == codes)
+        gain = (predicted_without(data, rule) == codes) * 1.0 - (data.predicted == codes)
         # A rule for a rare class may cost accuracy on purpose, so the classes must gain as a whole.
         if (gain / np.bincount(codes)[codes]).sum() > 0:
             text = (
                 f"Rule {rule.id} does harm: without it, {counted(round(gain.sum()), 'more row')} "
                 f"of {len(gain):,} would be right."
             )
-            yield Finding("harmful", text, (rule.id,)), sample.p_positive(gain)
+            yield Finding("harmful", text, (rule.id,)), data.p_positive(gain)
 
 
-def _number_candidates(sample: Sample, statistics: RuleStatistics) -> Iterator[Candidate]:
-    assert sample.targets is not None and statistics.mean is not None
-    rule, firing, lost = statistics.rule, sample.firing(statistics.rule), statistics.r2_lost
+def _number_candidates(data: AuditData, statistics: RuleStatistics) -> Iterator[Candidate]:
+    assert data.targets is not None and statistics.mean is not None
+    rule, firing, lost = statistics.rule, data.firing(statistics.rule), statistics.r2_lost
     if lost is None:
         return
-    figures = Figures(firing.sum(), firing.mean(), statistics.mean, sample.targets.mean())
-    unit = np.ptp(sample.targets)
-    deviations = np.sign(rule.effect) * (sample.targets - figures.overall) / unit
+    figures = Figures(firing.sum(), firing.mean(), statistics.mean, data.targets.mean())
+    unit = np.ptp(data.targets)
+    deviations = np.sign(rule.effect) * (data.targets - figures.overall) / unit
     least = _LEAST_SHIFT * deviations.std()
-    tested = 0.0 if sample.is_training else 1.0
-    p = tested * sample.p_positive((firing.mean() - firing) * deviations)
-    if _points_away(sample.rules, rule, figures) and p <= FALSE_DISCOVERY_RATE:
+    tested = 0.0 if data.is_training else 1.0
+    p = tested * data.p_positive((firing.mean() - firing) * deviations)
+    if _points_away(data.rules, rule, figures) and p <= FALSE_DISCOVERY_RATE:
         yield _backwards(rule, figures, "rows"), p
     elif np.average(deviations, weights=firing) < least and lost < LEAST_HARM / 10:
-        p = tested * sample.p_positive(firing * (2 * least - deviations))
+        p = tested * data.p_positive(firing * (2 * least - deviations))
         yield _empty(rule, figures, "rows"), p
     if lost <= -LEAST_HARM:
-        gain = (sample.errors / unit) ** 2 - (errors_without(sample, rule) / unit) ** 2
+        gain = (data.errors / unit) ** 2 - (errors_without(data, rule) / unit) ** 2
         text = f"Rule {rule.id} does harm: without it, R² would be {-lost:.3f} higher."
-        yield Finding("harmful", text, (rule.id,)), sample.p_positive(gain)
+        yield Finding("harmful", text, (rule.id,)), data.p_positive(gain)
 
 
 def _claims_majority(rule: Rule) -> bool:
@@ -180,16 +180,9 @@ def _is_empty(figures: Figures) -> bool:
     return broad or ratio < _LEAST_ODDS_RATIO
 
 
-def _rates(rule: Rule, figures: Figures) -> list[str]:
-    """The target's mean, or the share of the class that the sentence names, here and overall."""
-    pair = figures.right, figures.overall
-    if rule._target:
-        return amounts(*pair)
-    return [percent(share if named_class(rule) == rule.then else 1 - share) for share in pair]
-
-
 def _comparison(rule: Rule, figures: Figures, rows: str | None = None) -> str:
-    here, overall = _rates(rule, figures)
+    pair = as_worded(rule, [figures.right, figures.overall])
+    here, overall = amounts(*pair) if rule._target else map(percent, pair)
     if rule._target:
         return f"the mean of its {rows} is {here}, against {overall} overall"
     of = f" of its {rows}" if rows else ""
@@ -223,9 +216,9 @@ def _empty(rule: Rule, figures: Figures, rows: str) -> Finding:
     return Finding("empty", f"Rule {rule.id} says little: {reason}.", (rule.id,))
 
 
-def _support(sample: Sample, statistics: RuleStatistics) -> Iterator[Finding]:
+def _support(data: AuditData, statistics: RuleStatistics) -> Iterator[Finding]:
     """Stored figures come first: a small table says nothing of what a rule was learned from."""
-    rule, n_rows = statistics.rule, len(sample.frame)
+    rule, n_rows = statistics.rule, len(data.frame)
     mass = statistics.mean_firing * n_rows
     # By the rule of three, no row is a surprise only where three or more were expected.
     if not len(statistics.rows) and (rule.figures is None or rule.figures.share * n_rows >= 3):
@@ -234,11 +227,11 @@ def _support(sample: Sample, statistics: RuleStatistics) -> Iterator[Finding]:
         yield from _few_rows(rule, rule.figures.rows, "training row")
     elif len(statistics.rows) and n_rows >= 2 * HANDFUL:
         yield from _few_rows(rule, mass, "row", f" of this table's {n_rows:,}")
-    if sample.groups is not None and mass >= HANDFUL:
-        shares = np.bincount(sample.groups, sample.firing(rule)) / mass
+    if data.groups is not None and mass >= HANDFUL:
+        shares = np.bincount(data.groups, data.firing(rule)) / mass
         largest = int(shares.argmax())
-        if shares[largest] >= max(_ONE_GROUP, 2 * np.mean(sample.groups == largest)):
-            row = sample.row_numbers[sample.groups == largest][0]
+        if shares[largest] >= max(_ONE_GROUP, 2 * np.mean(data.groups == largest)):
+            row = data.row_numbers[data.groups == largest][0]
             text = (
                 f"Rule {rule.id} rests on one group of {len(shares):,}: that of row {row} holds "
                 f"{percent(min(shares[largest], 1))} of the rows that meet it."

@@ -7,11 +7,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from fuzzyemo.audit.sample import Sample
+from fuzzyemo.audit.data import AuditData
 from fuzzyemo.common.arrays import Floats
 from fuzzyemo.common.errors import FuzzyEmoError, note
 from fuzzyemo.common.names import find
 from fuzzyemo.rules import RuleBase
+from fuzzyemo.rules.figures import recorded
 from fuzzyemo.rules.inputs import match_values
 from fuzzyemo.rules.matching import content, match_names, recurrence, wording
 from fuzzyemo.rules.rule import DIRECTIONS
@@ -38,23 +39,23 @@ class Stability:
 
 
 def measure_stability(
-    sample: Sample, resamples: int, random_state: int, n_jobs: int | None
+    data: AuditData, resamples: int, random_state: int, n_jobs: int | None
 ) -> Stability:
     from fuzzyemo.mining.resampling import mine_resamples
 
-    if sample.labels is None:
+    if data.labels is None:
         raise FuzzyEmoError("mining again needs a table with labels. Give one, or name its target.")
-    _note_other_columns(sample)
-    frame, y = _spelt_as_in_the_rules(sample, sample.labels)
-    miner = stored_miner(sample.rules)
-    mined = mine_resamples(miner, frame, y, sample.groups, resamples, random_state, n_jobs)
+    _note_other_columns(data)
+    frame, y = _spelt_as_in_the_rules(data, data.labels)
+    miner = stored_miner(data.rules)
+    mined = mine_resamples(miner, frame, y, data.groups, resamples, random_state, n_jobs)
     compared = np.random.default_rng(random_state).permutation(len(frame))[:_MAX_COMPARED_ROWS]
-    return stability_among(sample.rules, mined, frame.iloc[compared])
+    return stability_among(data.rules, mined, frame.iloc[compared])
 
 
 def stability_among(rules: RuleBase, mined: list[RuleBase], frame: pd.DataFrame) -> Stability:
     """How often the rules and variables of `rules` appear among `mined`."""
-    directions = _directions(rules, frame)
+    firings = _unit_firings(rules, frame)
     outcomes = rules.classes or DIRECTIONS
     classes = np.array([outcomes.index(rule.then) for rule in rules.rules])
     same, alike = np.zeros((2, len(rules.rules)))
@@ -67,7 +68,7 @@ def stability_among(rules: RuleBase, mined: list[RuleBase], frame: pd.DataFrame)
         )
         thens = pd.Series([rule.then for rule in other.rules], dtype=object)
         allied = classes[:, None] == match_values(outcomes, thens)
-        close = directions.T @ _directions(other, frame) >= ALIKE
+        close = firings.T @ _unit_firings(other, frame) >= ALIKE
         same += repeated
         alike += repeated | (allied & close).any(axis=1)
         uses.update(spelling.variables.get(v.name, v.name) for v in other.used_variables)
@@ -82,27 +83,28 @@ def stability_among(rules: RuleBase, mined: list[RuleBase], frame: pd.DataFrame)
 
 
 def _spelt_as_in_the_rules(
-    sample: Sample, labels: "pd.Series[Any]"
+    data: AuditData, labels: "pd.Series[Any]"
 ) -> tuple[pd.DataFrame, "pd.Series[Any]"]:
     """So that the recorded settings and the new rules name the same columns and classes."""
-    known = [name for name in sample.frame.columns if isinstance(name, str)]
-    names = {find(each.name, known): each.name for each in sample.rules.variables}
-    if not sample.rules.regression:
-        classes, codes = sample.all_classes
+    known = [name for name in data.frame.columns if isinstance(name, str)]
+    names = {find(each.name, known): each.name for each in data.rules.variables}
+    if not data.rules.regression:
+        classes, codes = data.all_classes
         labels = pd.Series(np.array(classes, dtype=object)[codes], name=labels.name).infer_objects()
-    return sample.frame.rename(columns=names), labels
+    return data.frame.rename(columns=names), labels
 
 
-def _directions(rules: RuleBase, frame: pd.DataFrame) -> Floats:
+def _unit_firings(rules: RuleBase, frame: pd.DataFrame) -> Floats:
+    """Each rule's firings scaled to length 1, so that their products are cosines."""
     firings = rules.firings(frame)
     return np.asarray(firings / np.maximum(np.linalg.norm(firings, axis=0), 1e-300))
 
 
-def _note_other_columns(sample: Sample) -> None:
-    data, count = sample.rules.provenance.get("data"), sample.frame.shape[1]
-    if isinstance(data, dict) and data.get("columns", count) != count:
+def _note_other_columns(data: AuditData) -> None:
+    count = data.frame.shape[1]
+    if (mined := recorded(data.rules, "data").get("columns", count)) != count:
         note(
-            f"The rules were mined from {data['columns']} columns, but the resamples are mined "
+            f"The rules were mined from {mined} columns, but the resamples are mined "
             f"from {count}. For a fair count, choose the same columns."
         )
 

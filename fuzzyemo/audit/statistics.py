@@ -4,7 +4,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from fuzzyemo.audit.sample import Sample
+from fuzzyemo.audit.data import AuditData
 from fuzzyemo.common.arrays import Floats, Ints
 from fuzzyemo.common.errors import note
 from fuzzyemo.rules import Rule
@@ -51,14 +51,14 @@ class RuleStatistics:
 class Bootstrap:
     """Draws of rows, or of whole groups, that all rules share."""
 
-    def __init__(self, sample: Sample, random_state: int) -> None:
+    def __init__(self, data: AuditData, random_state: int) -> None:
         generator = np.random.default_rng(random_state)
-        units = np.arange(len(sample.frame)) if sample.groups is None else sample.groups
+        units = np.arange(len(data.frame)) if data.groups is None else data.groups
         n_units = int(units.max()) + 1
         count = min(n_units, _MAX_BLOCKS)
         self._blocks = (generator.permutation(n_units) % count)[units]
         self._draws = generator.multinomial(count, np.full(count, 1 / count), BOOTSTRAP_DRAWS) * 1.0
-        if sample.groups is not None and n_units < _FEW_GROUPS:
+        if data.groups is not None and n_units < _FEW_GROUPS:
             note(f"With fewer than {_FEW_GROUPS} groups the intervals are rough, or absent.")
 
     def interval(self, part: Floats, whole: Floats) -> tuple[float, float] | None:
@@ -72,26 +72,26 @@ class Bootstrap:
         return float(low), float(high)
 
 
-def rule_statistics(sample: Sample, random_state: int) -> tuple[RuleStatistics, ...]:
-    bootstrap = None if sample.labels is None else Bootstrap(sample, random_state)
-    return tuple(_measure(sample, rule, bootstrap) for rule in sample.rules.rules)
+def rule_statistics(data: AuditData, random_state: int) -> tuple[RuleStatistics, ...]:
+    bootstrap = None if data.labels is None else Bootstrap(data, random_state)
+    return tuple(_measure(data, rule, bootstrap) for rule in data.rules.rules)
 
 
-def _measure(sample: Sample, rule: Rule, bootstrap: Bootstrap | None) -> RuleStatistics:
-    firing = sample.firing(rule)
+def _measure(data: AuditData, rule: Rule, bootstrap: Bootstrap | None) -> RuleStatistics:
+    firing = data.firing(rule)
     fired = np.flatnonzero(firing >= NOTICEABLE_FIRING)
     fired = fired[np.argsort(-firing[fired], kind="stable")]
-    result = RuleStatistics(rule, float(firing.mean()), sample.row_numbers[fired])
-    if sample.targets is not None and bootstrap is not None:
-        return _with_mean(result, sample, sample.targets, firing, fired, bootstrap)
-    if sample.truth is None or bootstrap is None:
+    result = RuleStatistics(rule, float(firing.mean()), data.row_numbers[fired])
+    if data.targets is not None and bootstrap is not None:
+        return _with_mean(result, data, data.targets, firing, fired, bootstrap)
+    if data.truth is None or bootstrap is None:
         return result
-    own = sample.truth == sample.rules.classes.index(rule.then)
-    right, without = sample.predicted == sample.truth, predicted_without(sample, rule)
+    own = data.truth == data.rules.classes.index(rule.then)
+    right, without = data.predicted == data.truth, predicted_without(data, rule)
     result = replace(
         result,
-        counterexamples=sample.row_numbers[fired[~own[fired]]],
-        accuracy_lost=int(right.sum() - (without == sample.truth).sum()) / len(firing),
+        counterexamples=data.row_numbers[fired[~own[fired]]],
+        accuracy_lost=int(right.sum() - (without == data.truth).sum()) / len(firing),
         base_rate=float(own.mean()),
     )
     if not len(fired):
@@ -107,18 +107,18 @@ def _measure(sample: Sample, rule: Rule, bootstrap: Bootstrap | None) -> RuleSta
 
 def _with_mean(
     result: RuleStatistics,
-    sample: Sample,
+    data: AuditData,
     targets: Floats,
     firing: Floats,
     fired: Ints,
     bootstrap: Bootstrap,
 ) -> RuleStatistics:
-    without = errors_without(sample, result.rule)
-    lost = sample.share_of_variance(without) - sample.share_of_variance(sample.errors)
+    without = errors_without(data, result.rule)
+    lost = data.share_of_variance(without) - data.share_of_variance(data.errors)
     against = np.sign(targets[fired] - targets.mean()) == -np.sign(result.rule.effect)
     result = replace(
         result,
-        counterexamples=sample.row_numbers[fired[against]],
+        counterexamples=data.row_numbers[fired[against]],
         r2_lost=None if np.isnan(lost) else lost,
     )
     if not len(fired):
@@ -127,24 +127,24 @@ def _with_mean(
     return replace(result, mean=mean, interval=bootstrap.interval(firing * targets, firing))
 
 
-def errors_without(sample: Sample, rule: Rule) -> Floats:
+def errors_without(data: AuditData, rule: Rule) -> Floats:
     """Each row's error if the rule were dropped."""
-    assert sample.targets is not None
-    rules, firing = sample.rules, sample.firing(rule)
+    assert data.targets is not None
+    rules, firing = data.rules, data.firing(rule)
     # The base value takes over the rule's mean, or any rule would seem needed for the offset.
     change = rule.effect * (firing.mean() - firing)
     if rules.floor is None:
-        return np.asarray(sample.errors - change)
-    sums = replace(rules, floor=None).predict(sample.frame)
-    return np.asarray(sample.targets - np.maximum(sums + change, rules.floor))
+        return np.asarray(data.errors - change)
+    sums = replace(rules, floor=None).predict(data.frame)
+    return np.asarray(data.targets - np.maximum(sums + change, rules.floor))
 
 
-def predicted_without(sample: Sample, rule: Rule) -> Ints:
+def predicted_without(data: AuditData, rule: Rule) -> Ints:
     """The position of each row's predicted class if the rule were dropped."""
-    predicted = sample.predicted.copy()
-    won = predicted == sample.rules.classes.index(rule.then)
-    if len(at_stake := np.flatnonzero(won & (sample.firing(rule) > 0))):
+    predicted = data.predicted.copy()
+    won = predicted == data.rules.classes.index(rule.then)
+    if len(at_stake := np.flatnonzero(won & (data.firing(rule) > 0))):
         # Voting again settles ties as the smaller base would; subtracting a vote would not.
-        votes = sample.rules.without_rule(rule.id).votes(sample.frame.iloc[at_stake])
+        votes = data.rules.without_rule(rule.id).votes(data.frame.iloc[at_stake])
         predicted[at_stake] = votes.argmax(axis=1)
     return predicted

@@ -1,13 +1,20 @@
 """An audit in words, for the terminal and the report."""
 
-from fuzzyemo.audit.finding import amounts, joined, percent, rule_block
+from fuzzyemo.audit.finding import amounts, joined, percent
 from fuzzyemo.audit.result import Audit
 from fuzzyemo.audit.statistics import RuleStatistics
 from fuzzyemo.common.arrays import Ints
 from fuzzyemo.common.names import counted
-from fuzzyemo.rules.layout import opening_paragraphs, rule_table, wrapped
+from fuzzyemo.rules.layout import opening_paragraphs, rule_block, rule_table, wrapped
 from fuzzyemo.rules.rule_base import has_peaks
-from fuzzyemo.rules.text import exploratory_text, heading_text, named_class, rounded, word
+from fuzzyemo.rules.text import (
+    as_worded,
+    exploratory_text,
+    heading_text,
+    named_class,
+    rounded,
+    word,
+)
 
 _SOURCES = {
     True: "These figures are from the training data, so they flatter the rules. "
@@ -127,10 +134,8 @@ def _rate_text(audit: Audit, statistics: RuleStatistics) -> str:
     elif statistics.precision is not None:
         # An audit that an earlier release pickled has the lift only.
         base_rate = statistics.base_rate or statistics.precision / (statistics.lift or 1)
-        shares = [base_rate, statistics.precision, *ends]
-        if named_class(rule) != rule.then:
-            shares = [1 - share for share in (*shares[:2], *reversed(ends))]
-        overall, centre, *bounds = map(percent, shares)
+        overall, centre = map(percent, as_worded(rule, [base_rate, statistics.precision]))
+        bounds = [*map(percent, sorted(as_worded(rule, ends)))]
         centre = f"{centre} {word(named_class(rule))}"
     else:
         return ""

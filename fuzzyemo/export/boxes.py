@@ -5,7 +5,7 @@ import re
 import textwrap
 from typing import NamedTuple
 
-from fuzzyemo.export.wording import markup_safe
+from fuzzyemo.rules.phrases import markup_safe
 
 _MAX_LINES = 12
 # About the width of a letter at 11 points. A box whose text needs more grows by itself.

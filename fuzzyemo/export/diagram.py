@@ -7,16 +7,16 @@ import graphviz
 from fuzzyemo.audit.explaining import explain_one
 from fuzzyemo.common.errors import FuzzyEmoError
 from fuzzyemo.common.files import StrPath, replacing, write_text
-from fuzzyemo.common.names import suggestion
 from fuzzyemo.export.boxes import Box, box_labels, coloured, wrapped, wrapped_lines
 from fuzzyemo.export.wording import credit_lines
 from fuzzyemo.plot.colours import class_colour, rule_colour, tint
 from fuzzyemo.rules import Explanation, Rule, RuleBase, Variable
+from fuzzyemo.rules.checks import find_class
 from fuzzyemo.rules.explanation import total_text
 from fuzzyemo.rules.figures import is_placeholder
 from fuzzyemo.rules.inputs import Table
-from fuzzyemo.rules.rule import Label, Vocabulary, value_text
-from fuzzyemo.rules.rule_base import RulesLike, as_rule_base, output_of, require_classes
+from fuzzyemo.rules.rule import Label
+from fuzzyemo.rules.rule_base import RulesLike, as_rule_base, output_of, require_classes, rules_on
 from fuzzyemo.rules.text import (
     choice_text,
     conclusion_text,
@@ -103,11 +103,7 @@ def _chosen_outputs(rules: RuleBase, label: Label | None) -> list[int]:
     if label is None:
         return list(range(len(rules.base_weights)))
     require_classes(rules, "Drawing one class")
-    position = Vocabulary(rules.classes).position(label)
-    if position < 0:
-        hint = suggestion(str(label), map(value_text, rules.classes))
-        raise FuzzyEmoError(f"there is no class {label!r}. {hint}")
-    return [position]
+    return [rules.classes.index(find_class(rules.classes, label))]
 
 
 def _chosen_rules(rules: RuleBase, choice: str | int | None) -> list[Rule]:
@@ -117,8 +113,7 @@ def _chosen_rules(rules: RuleBase, choice: str | int | None) -> list[Rule]:
     names = [variable.name for variable in rules.variables]
     if isinstance(choice, int) or (choice.isdecimal() and choice not in names):
         return [rules.rule(int(choice))]
-    name = rules.variable(choice).name
-    return [rule for rule in rules.rules if any(c.variable == name for c in rule.conditions)]
+    return rules_on(rules, rules.variable(choice).name)
 
 
 class _Drawing:

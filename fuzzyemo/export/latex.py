@@ -5,13 +5,8 @@ from collections.abc import Iterator, Sequence
 
 from fuzzyemo.export.wording import footer_text
 from fuzzyemo.rules import Rule, RuleBase
-from fuzzyemo.rules.layout import figure_columns, in_page_order, opening_paragraphs
-from fuzzyemo.rules.text import (
-    conclusion_text,
-    legend,
-    legend_heading,
-    word,
-)
+from fuzzyemo.rules.layout import figure_cells, opening_paragraphs
+from fuzzyemo.rules.text import conclusion_text, legend, legend_heading
 
 _COMMANDS = {
     **{sign: f"\\{sign}" for sign in "#$%&_{}"},
@@ -37,18 +32,15 @@ _WRAPPED = r">{\raggedright\arraybackslash}X"
 
 def latex_table(rules: RuleBase) -> str:
     """The rules and their legend, as table floats."""
-    columns = figure_columns(rules)
-    header = ("No.", "Rule", *(escaped(each.head) for each in columns))
-    body = [
-        (str(rule.id), _sentence(rule), *(escaped(c.cells.get(rule.id, "")) for c in columns))
-        for rule in in_page_order(rules)
-    ]
-    entries = [(escaped(word(name)), escaped(terms)) for name, terms in legend(rules).items()]
+    heads, rows = figure_cells(rules)
+    header = ("No.", "Rule", *map(escaped, heads))
+    body = [(str(rule.id), _sentence(rule), *map(escaped, cells)) for rule, cells in rows]
+    entries = [(escaped(name), escaped(terms)) for name, terms in legend(rules).items()]
     caption, note = " ".join(opening_paragraphs(rules)), " ".join(footer_text(rules))
     lines = [
         r"% Needs \usepackage{booktabs,tabularx}, and \usepackage[T1]{fontenc} under pdfLaTeX.",
         "% Names outside the Latin script need XeLaTeX or LuaLaTeX, and a font that has them.",
-        *_floats(caption, f"r{_WRAPPED}{'r' * len(columns)}", header, body, note),
+        *_floats(caption, f"r{_WRAPPED}{'r' * len(heads)}", header, body, note),
         "",
         *_floats(legend_heading(rules), f"l{_WRAPPED}", ("Variable", "Terms"), entries),
     ]

@@ -11,7 +11,7 @@ term, a blank is given as a code far below every peak.
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
-from itertools import groupby, pairwise, product
+from itertools import pairwise, product
 
 from fuzzyemo.common.errors import FuzzyEmoError, note
 from fuzzyemo.common.names import listing
@@ -22,6 +22,7 @@ from fuzzyemo.rules.rule import Label, value_text
 from fuzzyemo.rules.rule_base import MAX_RULES, output_of, require_peaks
 from fuzzyemo.rules.shapes import Corners, trapezoid
 from fuzzyemo.rules.text import exploratory_text, figures_note, number, scale_text
+from fuzzyemo.rules.variable import neighbouring_runs
 
 # The positions of a first and a last term.
 Run = tuple[int, int]
@@ -165,12 +166,9 @@ def _runs(rules: RuleBase, condition: Condition) -> list[Run]:
     variable = rules.variable(condition.variable)
     positions = variable.positions(condition.terms)
     # On a number, the missing term is a shape of its own, never part of a run.
-    apart = len(variable.peaks) if variable.peaks else None
-    groups = (
-        list(run)
-        for _, run in groupby(enumerate(positions), lambda p: (p[1] - p[0], p[1] == apart))
-    )
-    return [(run[0][1], run[-1][1]) for run in groups]
+    apart = {len(variable.peaks)} & set(positions) if variable.peaks else set()
+    runs = [*neighbouring_runs(set(positions) - apart), *neighbouring_runs(apart)]
+    return [(run[0], run[-1]) for run in runs]
 
 
 def _input(name: str, variable: Variable, flat: list[FlatRule]) -> Input:

@@ -3,7 +3,7 @@
 import csv
 import io
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import astuple, replace
 
 from fuzzyemo.audit.records import json_text, rule_record
@@ -13,7 +13,7 @@ from fuzzyemo.common.names import printable, suggestion
 from fuzzyemo.export.latex import latex_table
 from fuzzyemo.export.wording import credit_lines, footer_text
 from fuzzyemo.rules import RuleBase, Variable
-from fuzzyemo.rules.layout import figure_columns, in_page_order, opening_paragraphs, wrapped
+from fuzzyemo.rules.layout import figure_cells, opening_paragraphs, wrapped
 from fuzzyemo.rules.rule import Label, value_text
 from fuzzyemo.rules.rule_base import RulesLike, as_rule_base, output_of
 from fuzzyemo.rules.text import (
@@ -50,10 +50,9 @@ def show(rules: RulesLike, *, format: str = "text", focus: Label | None = None) 
     if format not in _WRITERS:
         raise FuzzyEmoError(f"There is no format {format!r}. {suggestion(format, _WRITERS)}")
     rules = as_rule_base(rules)
-    return (
-        _WRITERS[format](rules if focus is None else replace(rules, focus=focus)).rstrip("\n")
-        + "\n"
-    )
+    if focus is not None:
+        rules = replace(rules, focus=focus)
+    return _WRITERS[format](rules).rstrip("\n") + "\n"
 
 
 def _text(rules: RuleBase) -> str:
@@ -66,29 +65,24 @@ def _markdown(rules: RuleBase) -> str:
     def escaped(text: object) -> str:
         return _MARKDOWN_MARKUP.sub(r"\\\g<0>", str(text))
 
-    def table(*rows: list[object]) -> str:
+    def table(*rows: Iterable[object]) -> str:
         return "\n".join(f"| {' | '.join(map(escaped, row))} |" for row in rows)
 
-    columns = figure_columns(rules)
-    heads = [each.head for each in columns]
-    body: list[list[object]] = [
-        [rule.id, sentence(rule), *(each.cells.get(rule.id, "") for each in columns)]
-        for rule in in_page_order(rules)
-    ]
-    entries: list[list[object]] = [[word(name), terms] for name, terms in legend(rules).items()]
+    heads, rows = figure_cells(rules)
+    body = ([rule.id, sentence(rule), *cells] for rule, cells in rows)
     blocks = [
         *map(escaped, opening_paragraphs(rules)),
         table(["id", "rule", *heads], ["---:", "---", *["---:"] * len(heads)], *body),
         *map(escaped, footer_text(rules)),
         escaped(legend_heading(rules)),
-        table(["variable", "terms"], ["---", "---"], *entries),
+        table(["variable", "terms"], ["---", "---"], *legend(rules).items()),
     ]
     return "\n\n".join(blocks)
 
 
 def _csv(rules: RuleBase) -> str:
     """One row for each rule, with the legend of its own variables."""
-    legends = {name: f"{word(name)}: {terms}" for name, terms in legend(rules).items()}
+    legends = {name: f"{name}: {terms}" for name, terms in legend(rules).items()}
     credit = [" ".join(lines)] if (lines := credit_lines(rules)) else []
     remarks = {"floor": "" if rules.floor is None else number(rules.floor)}
     remarks["warning"] = exploratory_text(rules)
@@ -101,7 +95,7 @@ def _csv(rules: RuleBase) -> str:
     keys += ["figures"] * measured
     rows = [["id", "rule", *outcome, "legend", *(["source"] * len(credit)), *keys, *remarks]]
     for rule in rules.rules:
-        terms = "; ".join(legends[condition.variable] for condition in rule.conditions)
+        terms = "; ".join(legends[word(each.variable)] for each in rule.conditions)
         label = printable(value_text(rule.then))
         weights = number(rule.effect), number(rules.base_weights[output_of(rules, rule)])
         figures = [""] * len(keys)

@@ -2,12 +2,7 @@
 
 from fuzzyemo.common.names import printable
 from fuzzyemo.rules import Rule, RuleBase, text
-from fuzzyemo.rules.layout import (
-    figure_columns,
-    opening_paragraphs,
-    voting_paragraphs,
-    wrapped,
-)
+from fuzzyemo.rules.layout import figure_columns, opening_paragraphs, voting_paragraphs, wrapped
 
 
 def footer_text(rules: RuleBase) -> list[str]:
@@ -48,8 +43,3 @@ def credit_lines(rules: RuleBase) -> list[str]:
         for key, heading in headings.items()
         if rules.provenance.get(key)
     ]
-
-
-def markup_safe(name: object) -> str:
-    """Text without the characters that XML forbids."""
-    return printable(name).replace("\ufffe", "\\ufffe").replace("\uffff", "\\uffff")

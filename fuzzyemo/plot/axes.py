@@ -10,8 +10,8 @@ from matplotlib.figure import Figure
 from matplotlib.transforms import ScaledTranslation
 
 from fuzzyemo.common.errors import FuzzyEmoError
-from fuzzyemo.common.names import printable
 from fuzzyemo.rules import RuleBase
+from fuzzyemo.rules.phrases import markup_safe
 from fuzzyemo.rules.rule import value_text
 
 # For every text that holds a user's name, so that `$5 to $10` is not typeset as a formula.
@@ -53,7 +53,7 @@ def mark_exploratory(ax: Axes, rules: RuleBase) -> Axes:
 
 def shortened(name: object, most: int = 24) -> str:
     """A user's name, short enough to leave room for the plot, and fit for an SVG file."""
-    text = printable(value_text(name)).replace("\ufffe", "\\ufffe").replace("\uffff", "\\uffff")
+    text = markup_safe(value_text(name))
     return text if len(text) <= most else f"{text[: most // 2]}…{text[-((most - 1) // 2) :]}"
 
 

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 
-from fuzzyemo.audit.sample import Sample, take_sample
+from fuzzyemo.audit.data import AuditData, audit_data
 from fuzzyemo.common.arrays import Ints
 from fuzzyemo.common.errors import FuzzyEmoError
 from fuzzyemo.plot.axes import PLAIN, axes_for, legend, shortened
@@ -49,11 +49,11 @@ def confusion_matrix(
             raise FuzzyEmoError("an evaluation holds its own counts. Give no X or y with it.")
         classes, counts = evaluation.classes, np.pad(evaluation.confusion, (0, 1))
     else:
-        sample, truth = _with_classes(rules, X, y)
-        classes = list(sample.rules.classes)
+        data, truth = _with_classes(rules, X, y)
+        classes = list(data.rules.classes)
         # A label that the rules lack has the position -1, and so the last row.
         counts = np.zeros((len(classes) + 1,) * 2, dtype=np.int64)
-        np.add.at(counts, (truth, sample.predicted), 1)
+        np.add.at(counts, (truth, data.predicted), 1)
     return _draw_counts(*_pooled(counts, [shortened(each, 16) for each in classes]), ax)
 
 
@@ -79,10 +79,10 @@ def roc_curves(rules: RulesLike, X: Table, y: Any, *, ax: Axes | None = None) ->
     """
     from sklearn import metrics
 
-    sample, truth = _with_classes(rules, X, y)
+    data, truth = _with_classes(rules, X, y)
     if np.ptp(truth) == 0:
         raise FuzzyEmoError("a ROC curve needs rows of two classes or more, and y has one.")
-    probabilities = sample.rules.predict_proba(sample.frame)
+    probabilities = data.rules.predict_proba(data.frame)
     ax = axes_for(ax)
     ax.plot([0, 1], [0, 1], ":", color=GREY, linewidth=0.8)
     handles, names = [], []
@@ -90,20 +90,20 @@ def roc_curves(rules: RulesLike, X: Table, y: Any, *, ax: Axes | None = None) ->
         false, true, _ = metrics.roc_curve(truth == at, probabilities[:, at])
         kept = np.unique(np.linspace(0, len(true) - 1, _CURVE_POINTS).astype(int))
         handles += ax.plot(false[kept], true[kept], color=colour, linewidth=1.3)
-        names.append(f"{shortened(sample.rules.classes[at], 18)} ({metrics.auc(false, true):.3f})")
+        names.append(f"{shortened(data.rules.classes[at], 18)} ({metrics.auc(false, true):.3f})")
     ax.set(xlabel="false positive rate", ylabel="true positive rate")
     legend(ax, handles, names, loc="center left", bbox_to_anchor=(1, 0.5))
     return ax
 
 
-def _with_classes(rules: RulesLike, X: Table, y: Any) -> tuple[Sample, Ints]:
+def _with_classes(rules: RulesLike, X: Table, y: Any) -> tuple[AuditData, Ints]:
     rules = as_rule_base(rules)
     if rules.regression:
         raise FuzzyEmoError("these rules predict a number. Use predicted_against_true.")
-    sample = None if X is None else take_sample(rules, X, y)
-    if sample is None or sample.truth is None:
+    data = None if X is None else audit_data(rules, X, y)
+    if data is None or data.truth is None:
         raise FuzzyEmoError("this plot needs a table and its labels. Give X and y.")
-    return sample, sample.truth
+    return data, data.truth
 
 
 def _pooled(counts: Ints, names: list[str]) -> tuple[Ints, list[str]]:

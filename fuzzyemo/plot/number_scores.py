@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 
-from fuzzyemo.audit.sample import take_sample
+from fuzzyemo.audit.data import audit_data
 from fuzzyemo.common.arrays import Floats
 from fuzzyemo.common.errors import FuzzyEmoError
 from fuzzyemo.plot.axes import PLAIN, axes_for, shortened
@@ -78,11 +78,11 @@ def _values(rules: RulesLike, X: Table, y: Any) -> tuple[str, Floats, Floats]:
     rules = as_rule_base(rules)
     if not rules.regression:
         raise FuzzyEmoError("these rules predict classes, not a number. Use confusion_matrix.")
-    sample = take_sample(rules, X, y)
-    if sample.targets is None:
+    data = audit_data(rules, X, y)
+    if data.targets is None:
         raise FuzzyEmoError("this plot needs the true values. Give y.")
-    rows = np.sort(np.random.default_rng(0).permutation(len(sample.frame))[:MAX_POINTS])
-    return shortened(rules.target or "value"), sample.targets[rows], sample.votes[rows, 0]
+    rows = np.sort(np.random.default_rng(0).permutation(len(data.frame))[:MAX_POINTS])
+    return shortened(rules.target or "value"), data.targets[rows], data.votes[rows, 0]
 
 
 def _scatter(x: Floats, y: Floats, across: str, up: str, ax: Axes | None) -> Axes:

@@ -10,7 +10,7 @@ from matplotlib.cm import ScalarMappable
 from matplotlib.colors import Normalize
 from matplotlib.patheffects import withStroke
 
-from fuzzyemo.common.errors import FuzzyEmoError, note
+from fuzzyemo.common.errors import FuzzyEmoError, located, note
 from fuzzyemo.common.names import find, listing, suggestion
 from fuzzyemo.common.scalp import REGIONS
 from fuzzyemo.plot.axes import PLAIN, axes_for, mark_exploratory, shortened
@@ -19,7 +19,8 @@ from fuzzyemo.plot.head import COLOUR_MAP, POINTS, draw_head, electrodes_of, pat
 from fuzzyemo.plot.marks import BROADBAND, Mark, marks_of, summed
 from fuzzyemo.plot.sites import BANDS
 from fuzzyemo.rules import RuleBase
-from fuzzyemo.rules.rule import DIRECTIONS, Label, Vocabulary, value_text
+from fuzzyemo.rules.checks import find_class
+from fuzzyemo.rules.rule import DIRECTIONS, Label
 from fuzzyemo.rules.rule_base import RulesLike, as_rule_base
 from fuzzyemo.rules.text import conclusion_text, word
 
@@ -121,10 +122,8 @@ def _chosen(
 ) -> list[Key]:
     keys, outcomes = list(maps), rules.classes or DIRECTIONS
     if label is not None:
-        if (at := Vocabulary(outcomes).position(label)) < 0:
-            hint = suggestion(str(label), map(value_text, outcomes))
-            raise FuzzyEmoError(f"label: there is no class {label!r}. {hint}")
-        label = outcomes[at]
+        with located("label"):
+            label = find_class(outcomes, label)
         keys = [key for key in keys if key[0] == label]
     if band is not None:
         known = [*dict.fromkeys([*(key[1] for key in maps), *BANDS, BROADBAND])]

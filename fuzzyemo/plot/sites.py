@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from fuzzyemo.common.scalp import HEAD, REGIONS, region_of
 from fuzzyemo.io.channels import normalise_channel
 from fuzzyemo.rules import RuleBase
+from fuzzyemo.rules.figures import recorded
 
 # From slow to fast.
 BANDS = ("delta", "theta", "alpha", "low_beta", "beta", "high_beta", "gamma")
@@ -39,8 +40,7 @@ class Site:
 
 def sites_of(rules: RuleBase) -> dict[str, Site]:
     """The site of each numeric variable in use that has one."""
-    columns = rules.provenance.get("columns")
-    columns = columns if isinstance(columns, dict) else {}
+    columns = recorded(rules, "columns")
     found = {
         each.name: site_of(str(columns.get(each.name, each.name)))
         for each in rules.used_variables

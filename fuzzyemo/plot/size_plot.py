@@ -6,12 +6,13 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
-from fuzzyemo.audit.sample import Sample, optional_sample
+from fuzzyemo.audit.data import AuditData, optional_data
 from fuzzyemo.common.arrays import Floats
 from fuzzyemo.common.errors import FuzzyEmoError
 from fuzzyemo.plot.axes import axes_for, mark_exploratory
 from fuzzyemo.plot.colours import GREY, PALETTE
 from fuzzyemo.rules import RuleBase
+from fuzzyemo.rules.figures import recorded
 from fuzzyemo.rules.inputs import Table
 from fuzzyemo.rules.rule_base import RulesLike, as_rule_base, output_of
 
@@ -40,15 +41,15 @@ def accuracy_by_size(
         'training accuracy'
     """
     rules = as_rule_base(rules)
-    sample = optional_sample(rules, X, y)
+    data = optional_data(rules, X, y)
     measure = "R²" if rules.regression else "accuracy"
-    if sample is not None and sample.labels is not None:
-        scores = _heaviest_first(sample)
+    if data is not None and data.labels is not None:
+        scores = _heaviest_first(data)
         sizes = np.arange(len(scores), dtype=float)
-    elif sample is None and (path := recorded_path(rules)) is not None:
+    elif data is None and (path := recorded_path(rules)) is not None:
         (sizes, scores), measure = path, f"training {measure}"
     else:
-        lack = "the rule base holds no record of mining" if sample is None else "X has no labels"
+        lack = "the rule base holds no record of mining" if data is None else "X has no labels"
         raise FuzzyEmoError(f"{lack}. Give X and y to score the rules on.")
     ax = axes_for(ax)
     ax.plot(sizes, scores, color=PALETTE[0], marker="o" if len(sizes) <= 60 else "", markersize=3)
@@ -70,19 +71,18 @@ def recorded_path(rules: RuleBase) -> tuple[Floats, Floats] | None:
 
 def _recorded(rules: RuleBase, key: str) -> Floats:
     """A list of ordinary numbers from the record of the search, or none: it may be edited."""
-    search = rules.provenance.get("search")
-    record = search.get(key) if isinstance(search, dict) else None
+    record = recorded(rules, "search").get(key)
     fit = isinstance(record, list | tuple) and all(
         isinstance(each, int | float) and abs(each) < 1e100 for each in record
     )
     return np.array(record if fit else [], dtype=float)
 
 
-def _heaviest_first(sample: Sample) -> Floats:
-    rules = sample.rules
-    votes = np.tile(rules.base_weights, (len(sample.frame), 1))
-    scores = [sample.score(votes)]
-    for rule in sorted(rules.rules, key=lambda each: -each.weight * sample.firing(each).sum()):
-        votes[:, output_of(rules, rule)] += rule.effect * sample.firing(rule)
-        scores.append(sample.score(votes))
+def _heaviest_first(data: AuditData) -> Floats:
+    rules = data.rules
+    votes = np.tile(rules.base_weights, (len(data.frame), 1))
+    scores = [data.score(votes)]
+    for rule in sorted(rules.rules, key=lambda each: -each.weight * data.firing(each).sum()):
+        votes[:, output_of(rules, rule)] += rule.effect * data.firing(rule)
+        scores.append(data.score(votes))
     return np.array(scores)

@@ -7,8 +7,8 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.patches import Patch
 
+from fuzzyemo.audit.data import AuditData, optional_data
 from fuzzyemo.audit.finding import amounts, percent
-from fuzzyemo.audit.sample import Sample, optional_sample
 from fuzzyemo.common.arrays import Bools, Floats
 from fuzzyemo.plot.axes import SMALL, axes_for, legend_below, legend_columns, shortened
 from fuzzyemo.plot.colours import GREY, HIGH, LOW, plotted_classes, tint
@@ -67,15 +67,15 @@ def terms(
     """
     rules = as_rule_base(rules)
     own = require_placed(rules.variable(variable))
-    ax = draw_terms(own, optional_sample(rules, X, y), ax=ax)
+    ax = draw_terms(own, optional_data(rules, X, y), ax=ax)
     set_title(ax, own)
     return ax
 
 
-def draw_terms(own: Variable, sample: Sample | None, *, ax: Axes | None = None) -> Axes:
+def draw_terms(own: Variable, data: AuditData | None, *, ax: Axes | None = None) -> Axes:
     """The plot without a title."""
-    values = np.empty(0) if sample is None else encode([own], sample.frame)[0]
-    layers = [] if sample is None else _layers(sample)
+    values = np.empty(0) if data is None else encode([own], data.frame)[0]
+    layers = [] if data is None else _layers(data)
     names = [layer.name for layer in layers]
     ax = axes_for(
         ax, (3.7, 2.5 + 0.17 * math.ceil(len(names) / legend_columns(names, _LEGEND_WIDTH)))
@@ -89,13 +89,13 @@ def draw_terms(own: Variable, sample: Sample | None, *, ax: Axes | None = None) 
     return ax
 
 
-def _layers(sample: Sample) -> list[_Layer]:
-    if sample.truth is not None:
-        classes, colours = sample.rules.classes, plotted_classes(sample.truth).items()
-        return [_Layer(shortened(classes[at], 18), c, sample.truth == at) for at, c in colours]
-    if sample.targets is None or not np.ptp(sample.targets):
-        return [_Layer("all rows", GREY, np.ones(len(sample.frame), dtype=bool))]
-    targets, name = sample.targets, shortened(sample.rules.target or "target", 14)
+def _layers(data: AuditData) -> list[_Layer]:
+    if data.truth is not None:
+        classes, colours = data.rules.classes, plotted_classes(data.truth).items()
+        return [_Layer(shortened(classes[at], 18), c, data.truth == at) for at, c in colours]
+    if data.targets is None or not np.ptp(data.targets):
+        return [_Layer("all rows", GREY, np.ones(len(data.frame), dtype=bool))]
+    targets, name = data.targets, shortened(data.rules.target or "target", 14)
     low, high = np.quantile(targets, [1 / 3, 2 / 3], method="nearest")
     first, last = amounts(low, high)
     middle = first if low == high else f"{first} to {last}"

@@ -12,12 +12,13 @@ from matplotlib.text import Annotation
 from matplotlib.ticker import LogLocator, MaxNLocator, NullLocator, StrMethodFormatter
 from scipy.optimize import isotonic_regression
 
-from fuzzyemo.audit.gaps import condition_on, strongest_terms
+from fuzzyemo.audit.gaps import strongest_terms
 from fuzzyemo.common.arrays import Floats, Ints
 from fuzzyemo.common.errors import FuzzyEmoError
 from fuzzyemo.plot.axes import PLAIN, shortened
 from fuzzyemo.plot.colours import GREY
 from fuzzyemo.rules import Variable
+from fuzzyemo.rules.checks import condition_on
 from fuzzyemo.rules.text import choice_text, term_word
 from fuzzyemo.rules.variable import MAX_PEAK
 

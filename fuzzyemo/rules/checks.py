@@ -1,10 +1,10 @@
 """Checking that the parts of a rule base fit together."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING
 
 from fuzzyemo.common.errors import FuzzyEmoError, located
-from fuzzyemo.common.names import find, listing, suggestion
+from fuzzyemo.common.names import find, fold, listing, suggestion
 from fuzzyemo.rules.rule import (
     DIRECTIONS,
     MAX_EFFECT,
@@ -18,7 +18,7 @@ from fuzzyemo.rules.rule import (
     measured_rule,
     value_text,
 )
-from fuzzyemo.rules.variable import Variable
+from fuzzyemo.rules.variable import Variable, neighbouring_runs, on_a_scale
 
 if TYPE_CHECKING:
     from fuzzyemo.rules.rule_base import RuleBase
@@ -56,7 +56,7 @@ def _check_base_value(rules: "RuleBase") -> None:
 
 
 def check_parts(rules: "RuleBase") -> None:
-    """Refuse classes, base weights, names and ids that do not make a model."""
+    """Check the classes, the base weights, the variables' names and the rules' ids."""
     if rules.regression:
         _check_base_value(rules)
     else:
@@ -75,34 +75,39 @@ def check_parts(rules: "RuleBase") -> None:
 
 
 def resolved_focus(rules: "RuleBase") -> Label | None:
-    """The class of interest, spelt as the classes have it."""
+    """Look up the class of interest among the classes."""
     if rules.focus is None:
         return None
     if rules.regression:
         raise FuzzyEmoError("`focus` names a class, but these rules predict a number. Remove it.")
-    position = Vocabulary(rules.classes).position(rules.focus)
-    if position < 0:
-        hint = suggestion(value_text(rules.focus), map(value_text, rules.classes))
-        raise FuzzyEmoError(f"`focus`: there is no class {value_text(rules.focus)!r}. {hint}")
-    return rules.classes[position]
+    with located("`focus`"):
+        return find_class(rules.classes, rules.focus)
+
+
+def find_class(classes: Sequence[Label], name: Label) -> Label:
+    """The class of this name, whatever its type, case or spacing."""
+    # The exact spelling is the usual case, and costs no `Vocabulary` of all classes.
+    if type(name) is str and name in classes:
+        return name
+    if (position := Vocabulary(classes).position(name)) < 0:
+        hint = suggestion(value_text(name), map(value_text, classes))
+        raise FuzzyEmoError(f"there is no class {name!r}. {hint}")
+    return classes[position]
 
 
 def resolved_rules(rules: "RuleBase") -> tuple[Rule, ...]:
     """Look up each rule's variables and class. Drop figures that were measured before an edit."""
     by_name = {variable.name: variable for variable in rules.variables}
-    labels = Vocabulary(rules.classes or DIRECTIONS)
-    return tuple(_resolved(rules, rule, by_name, labels) for rule in rules.rules)
+    return tuple(_resolved(rules, rule, by_name) for rule in rules.rules)
 
 
-def _resolved(
-    rules: "RuleBase", rule: Rule, variables: dict[str, Variable], labels: Vocabulary
-) -> Rule:
-    """The rule with names spelt, and terms ordered, as the variables and classes have them."""
+def _resolved(rules: "RuleBase", rule: Rule, variables: dict[str, Variable]) -> Rule:
+    """Give the rule the rule base's own spelling of each name, and put its terms in order."""
     with located(f"rule {rule.id}"):
         conditions = tuple(_resolved_condition(each, variables) for each in rule.conditions)
         if len({condition.variable for condition in conditions}) < len(conditions):
             raise FuzzyEmoError("names a variable twice. List its terms in one condition.")
-        then = _conclusion(rules, rule, labels)
+        then = _conclusion(rules, rule)
     target = rules.regression and (rules.target or "the target")
     resolved = amended(rule, conditions=conditions, then=then, _target=target)
     if rule.figures is None:
@@ -112,14 +117,12 @@ def _resolved(
     return measured_rule(resolved, rule.figures if fresh else None, rule.more_likely)
 
 
-def _conclusion(rules: "RuleBase", rule: Rule, labels: Vocabulary) -> Label:
-    position = labels.position(rule.then)
-    if rules.regression and (position < 0 or rule.more_likely):
+def _conclusion(rules: "RuleBase", rule: Rule) -> Label:
+    if not rules.regression:
+        return find_class(rules.classes, rule.then)
+    if fold(rule.then) not in DIRECTIONS or rule.more_likely:
         raise FuzzyEmoError('a rule for a number concludes "rises" or "falls", nothing else.')
-    if position < 0:
-        hint = suggestion(str(rule.then), map(value_text, rules.classes))
-        raise FuzzyEmoError(f"there is no class {rule.then!r}. {hint}")
-    return (rules.classes or DIRECTIONS)[position]
+    return fold(rule.then)
 
 
 def named_variable(name: str, variables: Mapping[str, Variable]) -> Variable:
@@ -137,14 +140,15 @@ def _resolved_condition(condition: Condition, variables: Mapping[str, Variable])
     positions = variable.positions([value_text(term) for term in condition.terms])
     if not positions:
         raise FuzzyEmoError(f"the condition on {variable.name!r} names no term. Name one.")
-    on_scale = variable.ordered or not variable.categorical
     run = [at for at in positions if variable.terms[at].kind == "value"]
-    if on_scale and run and run[-1] - run[0] >= len(run):
+    if on_a_scale(variable) and len(neighbouring_runs(run)) > 1:
         raise FuzzyEmoError(
             f"the terms {listing(condition.terms)} of {variable.name!r} are not neighbours. "
             "Name the terms between them too, or write two rules."
         )
-    terms = tuple(variable.terms[at].name for at in positions)
-    return amended(
-        condition, variable=variable.name, terms=terms, ordered=on_scale, _source=variable
-    )
+    return condition_on(variable, tuple(variable.terms[at].name for at in positions))
+
+
+def condition_on(variable: Variable, terms: tuple[str, ...]) -> Condition:
+    """A condition that knows its variable, and so is worded as in a rule base."""
+    return amended(Condition(variable.name, terms, ordered=on_a_scale(variable)), _source=variable)

@@ -18,7 +18,7 @@ _TERM_NAME = re.compile(r"(?:(under|at most|at least|over) )?(\S+)")
 
 
 class CutOff(NamedTuple):
-    """The border at `value`. The value itself lies below it for `>` and `<=`, else above."""
+    """A cut at `value`. `value_below` puts the value itself on the lower side, as `>` does."""
 
     value: float
     value_below: bool
@@ -35,10 +35,11 @@ def cut_off_variable(
 ) -> tuple[Variable, dict[CutOff, int]]:
     """A variable with these cut-offs, and the position of the term just above each.
 
-    Its peaks suit the finite `values` of its column. Without any, it has none yet.
+    The slopes are sized from `values`, the column's finite numbers. With None, it gets no peaks.
     """
     cuts = sorted(cut_offs)
     if values is None:
+        # Stand-in slopes, which only order and name the terms.
         ranks = sorted({cut.value for cut in cuts})
         feet = [3.0 * ranks.index(cut.value) + cut.value_below for cut in cuts]
         slopes = [(foot, foot + 1) for foot in feet]
@@ -57,7 +58,7 @@ def cut_off_variable(
 
 
 def _slopes(cuts: Sequence[CutOff], values: Floats) -> list[tuple[float, float]]:
-    """The foot and the top of each cut-off's slope."""
+    """The lower and the upper end of each cut-off's slope."""
     points = sorted({cut.value for cut in cuts})
     low, high = np.quantile(values, [0.1, 0.9])
     spread = (high - low) or np.ptp(np.append(values, points)) or abs(points[0]) or 1.0
@@ -77,7 +78,7 @@ def _slopes(cuts: Sequence[CutOff], values: Floats) -> list[tuple[float, float]]
 
 
 def _step(values: Floats) -> float:
-    """The last decimal place that the values use: 1 for whole numbers, 0 if it is too far out."""
+    """The values' resolution: 1 for whole numbers, 0.1 for one decimal, 0 beyond six decimals."""
     for digits in range(7):
         if np.allclose(values, np.round(values, digits), rtol=1e-7, atol=0):
             return math.pow(10, -digits)

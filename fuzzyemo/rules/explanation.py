@@ -1,13 +1,12 @@
 """The arithmetic behind one prediction."""
 
-from collections.abc import Iterable
 from dataclasses import KW_ONLY, dataclass
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from fuzzyemo.common.names import printable
-from fuzzyemo.rules.inputs import Table, as_frame, encode_rows, pick_columns, unseen_rows
+from fuzzyemo.rules.inputs import Table, as_frame, encode_column, pick_columns, unseen_rows
 from fuzzyemo.rules.rule import Condition, Label, Rule, plain_label
 from fuzzyemo.rules.text import EXPLORATORY, number, rounded, word
 
@@ -146,15 +145,15 @@ def total_text(explanation: Explanation) -> str:
 def explain_rows(rules: "RuleBase", X: Table) -> list[Explanation]:
     """One explanation for each row."""
     frame = as_frame(X)
-    outcomes, covered, firings = _outcomes(rules, frame), rules.covered(frame), rules.firings(frame)
-    variables = rules.used_variables
-    columns = pick_columns([variable.name for variable in variables], frame)
-    encoded = encode_rows(variables, columns, 0, len(frame))
+    predictions, covered, firings = rules.predict(frame), rules.covered(frame), rules.firings(frame)
+    votes = chances = np.empty((len(frame), 0))
+    if not rules.regression:
+        votes, chances = rules.votes(frame), rules.predict_proba(frame)
     degrees, unseen, blank, cells = {}, {}, {}, {}
-    for variable, column, codes in zip(variables, columns, encoded, strict=True):
-        name = variable.name
+    for variable in rules.used_variables:
+        name, (column,) = variable.name, pick_columns([variable.name], frame)
         degrees[name], unseen[name] = variable.memberships(column), unseen_rows(variable, column)
-        blank[name] = np.isnan(codes) & ~unseen[name]
+        blank[name] = np.isnan(encode_column(variable, column)) & ~unseen[name]
         pairs = zip(column, blank[name], strict=True)
         cells[name] = [None if empty else plain_label(cell) for cell, empty in pairs]
     truths = {
@@ -162,43 +161,26 @@ def explain_rows(rules: "RuleBase", X: Table) -> list[Explanation]:
         for rule in rules.rules
         for c in rule.conditions
     }
-    explanations = []
-    for row, outcome in enumerate(outcomes):
+
+    def explanation(row: int) -> Explanation:
         fired = [
             FiredRule(r, tuple(float(truths[c][row]) for c in r.conditions), f, r.effect * f)
             for r, f in zip(rules.rules, firings[row].tolist(), strict=True)
             if f > 0
         ]
-        explanations.append(
-            Explanation(
-                **outcome,
-                fired=tuple(sorted(fired, key=lambda each: -abs(each.vote))),
-                values={name: column[row] for name, column in cells.items()},
-                missing=tuple(name for name, flags in blank.items() if flags[row]),
-                unseen=tuple(name for name, flags in unseen.items() if flags[row]),
-                covered=bool(covered[row]),
-                exploratory=rules.exploratory,
-            )
+        return Explanation(
+            prediction=plain_label(predictions[row]),
+            votes=dict(zip(rules.classes, votes[row].tolist(), strict=True)),
+            probabilities=dict(zip(rules.classes, chances[row].tolist(), strict=True)),
+            base_weights=dict(zip(rules.classes, rules.base_weights, strict=False)),
+            fired=tuple(sorted(fired, key=lambda each: -abs(each.vote))),
+            values={name: column[row] for name, column in cells.items()},
+            missing=tuple(name for name, flags in blank.items() if flags[row]),
+            unseen=tuple(name for name, flags in unseen.items() if flags[row]),
+            covered=bool(covered[row]),
+            base_value=rules.base_weights[0] if rules.regression else None,
+            floor=rules.floor,
+            exploratory=rules.exploratory,
         )
-    return explanations
 
-
-def _outcomes(rules: "RuleBase", frame: Table) -> list[dict[str, Any]]:
-    """For each row, the fields of its explanation that say what came out."""
-
-    def by_class(numbers: Iterable[float]) -> dict[Label, float]:
-        return dict(zip(rules.classes, map(float, numbers), strict=True))
-
-    if rules.regression:
-        no_classes: dict[str, Any] = {"votes": {}, "probabilities": {}, "base_weights": {}}
-        common = {**no_classes, "base_value": rules.base_weights[0], "floor": rules.floor}
-        return [{**common, "prediction": value} for value in rules.predict(frame).tolist()]
-    return [
-        {
-            "prediction": rules.classes[int(np.argmax(votes))],
-            "votes": by_class(votes),
-            "probabilities": by_class(chances),
-            "base_weights": by_class(rules.base_weights),
-        }
-        for votes, chances in zip(rules.votes(frame), rules.predict_proba(frame), strict=True)
-    ]
+    return [*map(explanation, range(len(frame)))]

@@ -1,7 +1,6 @@
 """Measuring each rule on labelled rows: its share of them, and their class rate or mean."""
 
 import math
-from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -18,6 +17,8 @@ if TYPE_CHECKING:
 
 # Figures are rounded, so that a rule file does not depend on the order of a sum.
 _DIGITS = 7
+# For each rule: its rows, its rate or mean, the overall one, and whether another class is commoner.
+_Measures = list[tuple[float, float, float, bool]]
 
 
 def with_figures(
@@ -32,7 +33,7 @@ def with_figures(
         counts: (rows,). How many rows each row stands for.
     """
     counts = np.ones(len(truth)) if counts is None else np.asarray(counts, dtype=np.float64)
-    measure = _target_means if rules.regression else _class_shares
+    measure = _target_means if rules.regression else _class_rates
     total = float(counts.sum())
     measured = []
     for rule, (rows, right, overall, more_likely) in zip(
@@ -44,7 +45,7 @@ def with_figures(
 
 
 def focus_of(rules: "RuleBase") -> Label | None:
-    """The class of interest: the stored one, or one of two that has under a third of the rows."""
+    """The class of interest: the stored one, else the rarer of two if its share is under 1/3."""
     if rules.focus is not None or len(rules.classes) != 2:
         return rules.focus
     third = _rounded(1 / 3)
@@ -52,7 +53,7 @@ def focus_of(rules: "RuleBase") -> Label | None:
 
 
 def class_shares(rules: "RuleBase") -> dict[Label, float]:
-    """Each class's share of the training rows, for the classes that the rules' figures tell of."""
+    """Each class's share of the training rows, as far as the rules' stored figures give it."""
     known = {rule.then: rule.figures.overall for rule in rules.rules if rule.figures}
     unknown = [label for label in rules.classes if label not in known]
     if len(unknown) == 1:
@@ -60,10 +61,10 @@ def class_shares(rules: "RuleBase") -> dict[Label, float]:
     return {label: known[label] for label in rules.classes if label in known}
 
 
-def recorded(rules: "RuleBase", table: str, key: str) -> object:
-    """An entry of the provenance, or None. An edited file may hold anything there."""
+def recorded(rules: "RuleBase", table: str) -> dict[str, Any]:
+    """A table of the provenance; empty if there is none. An edited file may hold anything there."""
     section = rules.provenance.get(table)
-    return section.get(key) if isinstance(section, Mapping) else None
+    return section if isinstance(section, dict) else {}
 
 
 def is_placeholder(rules: "RuleBase", part: str) -> bool:
@@ -73,9 +74,9 @@ def is_placeholder(rules: "RuleBase", part: str) -> bool:
 
 
 def worded(rules: "RuleBase") -> "RuleBase":
-    """A copy whose rules know what their sentences need of the rule base, such as the focus."""
+    """Store on each rule what its sentence depends on: the focus, whole numbers, placeholders."""
     focus = focus_of(rules) if len(rules.classes) == 2 else None
-    listed = recorded(rules, "data", "whole_numbers")
+    listed = recorded(rules, "data").get("whole_numbers")
     whole = listed if isinstance(listed, list) else []
     unweighted = is_placeholder(rules, "weights")
 
@@ -112,9 +113,7 @@ def measure_on(rules: "RuleBase", X: Table, y: Any, sample_weight: Any) -> "Rule
     return with_figures(rules, rules.firings(frame).T[:, kept], known, counts[kept])
 
 
-def _class_shares(
-    rules: "RuleBase", firings: Floats, truth: Array, counts: Floats
-) -> list[tuple[float, float, float, bool]]:
+def _class_rates(rules: "RuleBase", firings: Floats, truth: Array, counts: Floats) -> _Measures:
     sizes = np.bincount(truth, counts, len(rules.classes))
     measures = []
     for rule, firing in zip(rules.rules, firings, strict=True):
@@ -126,9 +125,7 @@ def _class_shares(
     return measures
 
 
-def _target_means(
-    rules: "RuleBase", firings: Floats, truth: Array, counts: Floats
-) -> list[tuple[float, float, float, bool]]:
+def _target_means(rules: "RuleBase", firings: Floats, truth: Array, counts: Floats) -> _Measures:
     overall = float(np.dot(counts / counts.sum(), truth))
     deviations = truth - overall
     # A target far from zero needs more digits, or all its means would round to the same number.

@@ -17,7 +17,7 @@ NOTICEABLE_FIRING = 0.01
 # Rows handled together: few enough to stay in the processor's cache.
 _BLOCK = 512
 
-# Values of `table_start` for a condition on a number: a trapezoid, or "is missing" alone.
+# A condition on a number needs no table, so its `table_start` holds one of these two markers.
 _TRAPEZOID, _BLANK_ONLY = -1, -2
 
 

@@ -2,14 +2,14 @@
 
 import hashlib
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
 import pandas as pd
 from pandas.api import types
 
-from fuzzyemo.common.arrays import Bools, Floats, Ints
+from fuzzyemo.common.arrays import Array, Bools, Floats, Ints
 from fuzzyemo.common.errors import FuzzyEmoError
 from fuzzyemo.common.names import counted, find, listing, nearest
 from fuzzyemo.rules.rule import Label, Vocabulary, as_number, value_text
@@ -78,7 +78,9 @@ def encode_column(variable: Variable, column: "pd.Series[Any]", first_row: int =
     is NaN, like a blank; but if blanks have their own term, it is one past the last position.
     """
     if variable.categorical:
-        return _encode_categories(variable, column)
+        unlisted = len(variable.terms) if variable.missing_term else np.nan
+        position = len(variable.value_terms) if variable.other_term else unlisted
+        return _encode_categories(variable, column, position)
     if not types.is_numeric_dtype(column.dtype):
         column = column.astype(object).map(_without_bound_sign)
     numbers = as_numbers(variable.name, column, first_row)
@@ -95,12 +97,8 @@ def _without_bound_sign(cell: object) -> object:
     return re.sub(r"^\s*[<>≤≥]=? *(?=[-+.\d])", "", cell) if isinstance(cell, str) else cell
 
 
-def _encode_categories(variable: Variable, column: "pd.Series[Any]") -> Floats:
-    listed = [term.name for term in variable.value_terms]
-    vocabulary = Vocabulary(listed)
-    unlisted = len(variable.terms) if variable.missing_term else np.nan
-    if variable.other_term:
-        unlisted = len(listed)
+def _encode_categories(variable: Variable, column: "pd.Series[Any]", unlisted: float) -> Floats:
+    vocabulary = Vocabulary(term.name for term in variable.value_terms)
 
     def code(value: object) -> float:
         if variable.missing_codes and is_missing_code(variable, value):
@@ -108,9 +106,14 @@ def _encode_categories(variable: Variable, column: "pd.Series[Any]") -> Floats:
         position = vocabulary.position(value)
         return position if position >= 0 else np.nan if is_blank(value) else unlisted
 
+    return _mapped(column, code, np.nan)
+
+
+def _mapped(column: "pd.Series[Any]", function: Callable[[Any], float], if_missing: float) -> Array:
+    """`function` of each cell, computed once for each distinct value."""
     codes, distinct = pd.factorize(column)
     # The code of a missing value, -1, picks the last entry.
-    return np.array([*map(code, distinct), np.nan])[codes]
+    return np.array([*map(function, distinct), if_missing])[codes]
 
 
 def is_blank(cell: Any) -> bool:
@@ -127,13 +130,7 @@ def unseen_rows(variable: Variable, column: "pd.Series[Any]") -> Bools:
     """Where a column holds a category that the variable neither lists nor pools."""
     if not variable.categorical or variable.other_term:
         return np.zeros(len(column), dtype=bool)
-    codes, distinct = pd.factorize(column)
-    vocabulary = Vocabulary(term.name for term in variable.value_terms)
-    unseen = [
-        vocabulary.position(cell) < 0 and not is_blank(cell) and not is_missing_code(variable, cell)
-        for cell in distinct
-    ]
-    return np.array([*unseen, False])[codes]
+    return np.equal(_encode_categories(variable, column, unlisted=-1), -1)
 
 
 def as_numbers(name: str, column: "pd.Series[Any]", first_row: int = 0) -> Floats:
@@ -155,11 +152,7 @@ def as_numbers(name: str, column: "pd.Series[Any]", first_row: int = 0) -> Float
 def match_values(known: Sequence[Label], values: Any) -> Ints:
     """The position of each value among known labels or categories; -1 if missing or unknown."""
     column = values if isinstance(values, pd.Series) else pd.Series(np.ravel(values))
-    codes, distinct = pd.factorize(column)
-    vocabulary = Vocabulary(known)
-    # The code of a missing value, -1, picks the last entry.
-    positions = np.array([*map(vocabulary.position, distinct), -1], dtype=np.int64)
-    return positions[codes]
+    return _mapped(column, Vocabulary(known).position, -1).astype(np.int64, copy=False)
 
 
 def encode(variables: Sequence[Variable], X: Table) -> Floats:

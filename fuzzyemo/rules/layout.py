@@ -17,9 +17,9 @@ from fuzzyemo.rules.rule_base import RuleBase, has_peaks
 WIDTH = 100
 # However many columns stand beside it, a sentence gets this much room.
 _NARROWEST = 40
-# A longer name of a class is no use as the head of a column.
+# A class with a longer name gets the column head "in class".
 _LONGEST_HEAD = 12
-# What a line may break between. A quoted name stays whole, and so does "(over about 13)".
+# Lines break between words. A quoted name counts as one word, and so does "(over about 13)".
 _WORD = re.compile(r'(?:"[^"]*"|\([^()"]{1,30}\)|[^ ])+')
 _AFTER_A_TERM = re.compile(r"(?<=%\],) |(?<=%\] <) ")
 
@@ -41,6 +41,13 @@ def in_page_order(rules: RuleBase) -> list[Rule]:
 def figure_columns(rules: RuleBase) -> list[Column]:
     """The columns that follow the sentences: the training figures, if any, and the weights."""
     return [*_training_columns(rules), *_weight_columns(rules)]
+
+
+def figure_cells(rules: RuleBase) -> tuple[list[str], list[tuple[Rule, list[str]]]]:
+    """The heads of those columns, and each rule with its cells, in the order of the page."""
+    columns = figure_columns(rules)
+    rows = [(rule, [c.cells.get(rule.id, "") for c in columns]) for rule in in_page_order(rules)]
+    return [each.head for each in columns], rows
 
 
 def _weight_columns(rules: RuleBase) -> list[Column]:
@@ -97,7 +104,7 @@ def wrapped(line: str, indent: str = "", hanging: str | None = None, width: int 
 
 
 def _filled(clauses: Iterable[str], width: int, indent: str, hanging: str) -> list[str]:
-    """Lines with as many clauses as fit. A clause too long for any line starts one and runs on."""
+    """Fill lines with whole clauses. Only a clause that is longer than a line is split."""
     lines: list[str] = []
     for clause in clauses:
         # Wide letters, as in Chinese, take two cells.
@@ -110,14 +117,21 @@ def _filled(clauses: Iterable[str], width: int, indent: str, hanging: str) -> li
     return lines
 
 
-def _sentence_lines(rule: Rule, width: int) -> list[str]:
-    clauses = [f"{'AND' if at else 'IF'} {each}" for at, each in enumerate(rule.conditions)]
-    return _filled([*clauses, f"THEN {text.conclusion_text(rule)}"], width, "", "")
+def _clauses(rule: Rule) -> list[str]:
+    conditions = [f"{'AND' if at else 'IF'} {each}" for at, each in enumerate(rule.conditions)]
+    return [*conditions, f"THEN {text.conclusion_text(rule)}"]
+
+
+def rule_block(rule: Rule, start: str) -> str:
+    """A rule with its weight, after `start`. A long one is broken before AND or THEN."""
+    *conditions, then = _clauses(rule)
+    clauses = [*conditions, then + text.weight_text(rule)]
+    return "\n".join(_filled(clauses, WIDTH, start, " " * len(start)))
 
 
 def _legend_lines(rules: RuleBase) -> Iterator[str]:
     for name, terms in text.legend(rules).items():
-        yield from _filled(_AFTER_A_TERM.split(f"{text.word(name)}: {terms}"), WIDTH, "  ", " " * 6)
+        yield from _filled(_AFTER_A_TERM.split(f"{name}: {terms}"), WIDTH, "  ", " " * 6)
 
 
 def rule_table(rules: RuleBase, extra: Sequence[Column] = ()) -> str:
@@ -128,7 +142,7 @@ def rule_table(rules: RuleBase, extra: Sequence[Column] = ()) -> str:
     widths = [max(map(cell_len, [each.head, *each.cells.values()])) + 2 for each in columns]
     margin = max(len(str(rule.id)) for rule in rules.rules) + 2
     room = max(WIDTH - margin - sum(widths), _NARROWEST)
-    sentences = {rule.id: _sentence_lines(rule, room) for rule in in_page_order(rules)}
+    sentences = {rule.id: _filled(_clauses(rule), room, "", "") for rule in in_page_order(rules)}
     room = min(room, max(cell_len(line) for lines in sentences.values() for line in lines))
 
     def row(start: str, cells: Iterable[str]) -> str:
@@ -182,27 +196,21 @@ def notebook_page(rules: RuleBase) -> str:
         texts = (f'<{tag} style="text-align:left">{html.escape(str(c))}</{tag}>' for c in cells)
         return f"<tr>{''.join(texts)}</tr>"
 
-    def table(heads: list[str], rows: Iterable[list[object]]) -> str:
+    def table(heads: list[str], rows: Iterable[Iterable[object]]) -> str:
         body = "".join(row("td", cells) for cells in rows)
         return f"<table><thead>{row('th', heads)}</thead><tbody>{body}</tbody></table>"
 
-    columns = figure_columns(rules)
-    body: list[list[object]] = [
-        [rule.id, text.premise_text(rule), text.conclusion_text(rule)]
-        + [each.cells.get(rule.id, "") for each in columns]
-        for rule in in_page_order(rules)
-    ]
-    legend: list[list[object]] = [
-        [text.word(name), terms] for name, terms in text.legend(rules).items()
-    ]
+    heads, rows = figure_cells(rules)
+    body = ([r.id, text.premise_text(r), text.conclusion_text(r), *cells] for r, cells in rows)
+    notes = [*column_notes(rules, figure_columns(rules)), text.shorter_page_text(rules)]
     # The classes keep a notebook from typesetting text between two dollar signs.
     return (
         '<div class="tex2jax_ignore mathjax_ignore">'
         + paragraph(opening_paragraphs(rules))
-        + table(["rule", "IF", "THEN", *(each.head for each in columns)], body)
-        + paragraph([*column_notes(rules, columns), text.shorter_page_text(rules)])
+        + table(["rule", "IF", "THEN", *heads], body)
+        + paragraph(notes)
         + paragraph(voting_paragraphs(rules))
         + paragraph([text.legend_heading(rules)])
-        + table(["variable", "terms"], legend)
+        + table(["variable", "terms"], text.legend(rules).items())
         + "</div>"
     )

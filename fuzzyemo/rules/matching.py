@@ -1,4 +1,4 @@
-"""Which variable, class and rule of one rule base is which in another."""
+"""Matching the variables, classes and rules of one rule base to those of another."""
 
 from collections.abc import Callable, Hashable, Iterable
 from typing import Any, NamedTuple
@@ -7,6 +7,7 @@ from fuzzyemo.common.names import find, fold
 from fuzzyemo.rules.rule import DIRECTIONS, Condition, Rule, Vocabulary, value_text
 from fuzzyemo.rules.rule_base import RuleBase
 from fuzzyemo.rules.text import choice_text
+from fuzzyemo.rules.variable import on_a_scale
 
 _OPPOSITES = {"low": "high", "high": "low", "some": "some"}
 
@@ -19,7 +20,7 @@ class Content(NamedTuple):
 
 
 class Names(NamedTuple):
-    """The first base's names, and the second's for the same things where it has them."""
+    """Maps from the first rule base's names to the second's. Names without a match are absent."""
 
     variables: dict[str, str]
     classes: dict[str, str]
@@ -27,7 +28,7 @@ class Names(NamedTuple):
 
 
 def content(rule: Rule, names: Names | None = None) -> Content:
-    """With `names`, the content in the other base's words."""
+    """A rule's conditions and conclusion; with `names`, renamed as in the other rule base."""
     variables, classes, terms = names or Names({}, {}, {})
     conditions = []
     for each in rule.conditions:
@@ -39,7 +40,7 @@ def content(rule: Rule, names: Names | None = None) -> Content:
 
 
 def wording(rule: Rule) -> Hashable:
-    """What a rule reads as. `job is not clerk` names other terms in a base with other jobs."""
+    """A rule's words. Two rules can read `job is not clerk` and yet list different jobs."""
     choices = frozenset((each.variable, choice_text(each)) for each in rule.conditions)
     return choices, value_text(rule.then)
 
@@ -49,12 +50,12 @@ def say_the_same(old: Rule, new: Rule, names: Names) -> bool:
 
 
 def direction(rules: RuleBase, rule: Rule) -> Content:
-    """The content with only the side that each condition asks for, in place of its terms."""
+    """A rule's content, with each condition reduced to its side: low, middle or high."""
 
     def side(condition: Condition) -> str:
         variable = rules.variable(condition.variable)
         asked = [term.name in condition.terms for term in variable.value_terms]
-        if variable.categorical and not variable.ordered:
+        if not on_a_scale(variable):
             return "some" if any(asked) else "none"
         return "low" if asked[0] else "high" if asked[-1] else "middle" if any(asked) else "none"
 
@@ -121,13 +122,14 @@ def match_rules(a: RuleBase, b: RuleBase, names: Names) -> list[tuple[Rule, Rule
                 del old[id], new[partner]
 
     pair(lambda id, said: [(id, said)])
+    # If most rules kept both id and content, one base is taken for a copy of the other.
     edited_by_hand = len(pairs) > len(a.rules) / 2
     pair(lambda _, said: [said])
     before, after = ({rule.id: rule for rule in each.rules} for each in (a, b))
     readings = {said: wording(after[id]) for id, said in new.items()}
     readings |= {said: wording(before[id]) for id, said in old.items()}
     pair(lambda _, said: [readings[said]])
-    if _are_kin(a, b):
+    if _are_related(a, b):
         pair(lambda id, _: [id])
     elif edited_by_hand:
         pair(lambda id, said: [(id, said.then), *((id, *each) for each in said.conditions)])
@@ -147,13 +149,13 @@ def _near_keys(said: Content) -> list[Hashable]:
     return keys
 
 
-def _are_kin(a: RuleBase, b: RuleBase) -> bool:
+def _are_related(a: RuleBase, b: RuleBase) -> bool:
     """Whether one descends from the other, by tuning or editing, so that an id is one rule."""
     parent, child = sorted((a, b), key=lambda rules: len(lineage(rules)))
     shared, steps = lineage(parent), lineage(child)
     if len(shared) == len(steps) or steps[: len(shared)] != shared:
         return False
-    # Every mined rule base has the same empty lineage, but not the same table.
+    # Any two mined rule bases share the empty lineage, so compare their training tables too.
     table = steps[len(shared)].get("parent_data", child.provenance.get("data"))
     known = parent.provenance.get("data")
     if not isinstance(table, dict) or not isinstance(known, dict):

@@ -25,7 +25,7 @@ def rounded(value: float, digits: int) -> str:
 
 
 def percent(share: float, decimals: int = 0) -> str:
-    """A share in per cent, never rounded to none or all."""
+    """A share in per cent. Only an exact 0 or 1 prints as 0% or 100%."""
     if 0 < share < 0.001:
         return "<0.1%"
     if 0 < share < 0.01 or 0.99 < share < 1:
@@ -47,7 +47,7 @@ def roundest(value: float, tolerance: float) -> float:
 
 
 def comparable(values: Sequence[float]) -> list[str]:
-    """Numbers rounded to one decimal place, which shows three digits, and two of their spread."""
+    """Round numbers alike: to three digits of the largest, or more if they lie close together."""
     size = max(map(abs, values))
     scale = min(size / 100, (max(values) - min(values)) / 10 or math.inf)
     if not scale:

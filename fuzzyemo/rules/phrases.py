@@ -14,10 +14,10 @@ _READS_AS_GRAMMAR = re.compile(
 )
 # Further words that have a meaning after "is".
 _READS_AS_CHOICE = re.compile(r"(^| )(not|neither|nor|to)( |$)|^(missing|more|less)$")
-# A threshold is rounded by at most this share of its slope: the condition is 0.4 to 0.6 true there.
+# A threshold may move this share of the gap between two peaks, where the truth is 0.4 to 0.6.
 _ROUNDING = 0.1
 _ROUNDING_TO_WHOLE = 0.15
-# A term that holds more of the rows than this is the usual value, neither low nor high.
+# Of two terms, one with more of the rows than this prints as "not" the other.
 _USUAL_SHARE = 2 / 3
 
 
@@ -25,6 +25,11 @@ def word(name: object) -> str:
     """A user's name or label inside a sentence, quoted where it could be read as grammar."""
     text = printable(value_text(name))
     return _quoted(text) if _READS_AS_GRAMMAR.search(text) else text
+
+
+def markup_safe(text: str) -> str:
+    """Text without the characters that XML forbids, for pictures."""
+    return printable(text).replace("\ufffe", "\\ufffe").replace("\uffff", "\\uffff")
 
 
 def term_word(term: Term) -> str:

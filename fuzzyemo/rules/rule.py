@@ -46,7 +46,7 @@ class Condition:
     terms: tuple[str, ...]
     # Set by the rule base: the terms are neighbours on a scale, so a long run can be a span.
     ordered: bool = field(default=False, compare=False, repr=False, kw_only=True)
-    # Set by the rule base, for the wording. Not a field, so `replace` does not carry it over.
+    # The variable itself, set by the rule base. It is no field, so `replace` drops it.
     _source: ClassVar["Variable | None"] = None
     _whole: ClassVar[bool] = False  # whether the column held only whole numbers
 
@@ -121,7 +121,7 @@ class Rule:
     _: KW_ONLY
     more_likely: bool = False
     figures: Figures | None = field(default=None, compare=False, repr=False)
-    # Set by the rule base: the name of a numeric target, or False among classes.
+    # Set by the rule base: the name of a numeric target, or False if it predicts classes.
     _target: ClassVar[str | bool | None] = None
     # Set by the rule base: the class of interest, if this rule is for the other of two classes.
     _against: ClassVar[Label | None] = None
@@ -147,9 +147,9 @@ class Rule:
         return -self.weight if self.then == FALLS and self._target is not False else self.weight
 
     def __str__(self) -> str:
-        from fuzzyemo.rules.text import rule_text
+        from fuzzyemo.rules.text import sentence, weight_text
 
-        return rule_text(self)
+        return sentence(self) + weight_text(self)
 
 
 def check_weight(rule: Rule, limit: float) -> None:
@@ -185,7 +185,7 @@ def plain_label(label: object) -> Label:
 
 
 def value_text(value: object) -> str:
-    """The text by which a category or label is known, so that 1, 1.0 and "1" are one thing."""
+    """A category or label as text for comparing: 1, 1.0 and "1" all give "1"."""
     plain = plain_label(value)
     if isinstance(plain, bool):
         return str(plain).lower()

@@ -22,13 +22,7 @@ from fuzzyemo.rules.explanation import Explanation, explain_rows
 from fuzzyemo.rules.figures import focus_of as focus_of
 from fuzzyemo.rules.figures import measure_on, worded
 from fuzzyemo.rules.inputs import Table, as_frame, encode, encode_rows, pick_columns
-from fuzzyemo.rules.rule import (
-    Condition,
-    Label,
-    Rule,
-    plain_label,
-    value_text,
-)
+from fuzzyemo.rules.rule import Condition, Label, Rule, plain_label, value_text
 from fuzzyemo.rules.variable import Variable
 
 # How many numbers are held at once while predicting. This bounds the memory.
@@ -251,7 +245,8 @@ class RuleBase:
         """
         from fuzzyemo.rules.firing import compile_premises, fire
 
-        variables = self._placed_variables()
+        require_peaks(self)
+        variables = self.used_variables
         return fire(encode(variables, X), compile_premises(variables, self.rules)).T
 
     def explain(self, X: Table) -> list[Explanation]:
@@ -360,10 +355,6 @@ class RuleBase:
 
         return notebook_page(self)
 
-    def _placed_variables(self) -> tuple[Variable, ...]:
-        require_peaks(self)
-        return self.used_variables
-
     def _sums(self, X: Table) -> Floats:
         frame = as_frame(X)
         sums = np.empty((len(frame), len(self.base_weights)))
@@ -375,7 +366,8 @@ class RuleBase:
         """Rows, votes, winning class, coverage and top rule, a bounded chunk at a time."""
         from fuzzyemo.rules.firing import NOTICEABLE_FIRING, compile_premises, vote
 
-        variables, frame = self._placed_variables(), as_frame(X)
+        require_peaks(self)
+        variables, frame = self.used_variables, as_frame(X)
         columns = pick_columns([variable.name for variable in variables], frame)
         premises = compile_premises(variables, self.rules)
         classes = np.array([output_of(self, rule) for rule in self.rules], dtype=np.int64)
@@ -414,6 +406,11 @@ def _term_names(terms: Any) -> tuple[str, ...]:
 def output_of(rules: RuleBase, rule: Rule) -> int:
     """The position, among the base weights, of the sum that a rule adds to."""
     return 0 if rules.regression else rules.classes.index(rule.then)
+
+
+def rules_on(rules: RuleBase, name: str) -> list[Rule]:
+    """The rules that have a condition on this variable."""
+    return [rule for rule in rules.rules if any(c.variable == name for c in rule.conditions)]
 
 
 def require_classes(rules: RuleBase, what: str) -> None:

@@ -1,6 +1,6 @@
 """A rule base in words: the sentences that every printed form is built from."""
 
-import math
+from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 from fuzzyemo.common.names import counted
@@ -50,7 +50,7 @@ def conclusion_text(rule: Rule) -> str:
 
 
 def is_correction(rule: Rule) -> bool:
-    """Whether the rule's own rows do not show its effect, which holds only beside other rules."""
+    """Whether the effect holds only given the other rules, and not in the rule's raw figures."""
     if rule.figures is None:
         return False
     lift = rule.figures.right - rule.figures.overall
@@ -64,9 +64,9 @@ def sentence(rule: Rule) -> str:
     return f"IF {premise_text(rule)} THEN {conclusion_text(rule)}"
 
 
-def rule_text(rule: Rule) -> str:
-    plain = rule._target or rule._unweighted
-    return sentence(rule) + ("" if plain else f"   (weight {number(rule.weight)})")
+def weight_text(rule: Rule) -> str:
+    """What follows a sentence that stands alone. A number's rule has its size in the sentence."""
+    return "" if rule._target or rule._unweighted else f"   (weight {number(rule.weight)})"
 
 
 def named_class(rule: Rule) -> Label:
@@ -74,17 +74,17 @@ def named_class(rule: Rule) -> Label:
     return rule.then if rule._against is None else rule._against
 
 
-def rate_texts(rule: Rule) -> tuple[str, str]:
+def as_worded(rule: Rule, shares: Sequence[float]) -> list[float]:
+    """Shares of the class that a rule votes for, as shares of the class that its sentence names."""
+    return [share if rule._against is None else 1 - share for share in shares]
+
+
+def rate_texts(rule: Rule) -> list[str]:
     """The named class's share, or the target's mean, on the rule's rows and on all rows."""
     if rule.figures is None:
-        return "", ""
-    own, overall = rule.figures.right, rule.figures.overall
-    if rule._target:
-        first, second = comparable([own, overall])
-        return first, second
-    if rule._against is not None:
-        own, overall = 1 - own, 1 - overall
-    return _rate(own, overall), _rate(overall, overall)
+        return ["", ""]
+    pair = as_worded(rule, [rule.figures.right, rule.figures.overall])
+    return comparable(pair) if rule._target else [_rate(each, pair[1]) for each in pair]
 
 
 def _rate(share: float, overall: float) -> str:
@@ -143,15 +143,10 @@ def base_rate_text(rules: "RuleBase") -> str:
 
 
 def _row_count(rules: "RuleBase", estimate: float) -> int:
-    """The figures give the number of rows to seven digits; the provenance has the rest."""
-    stored = recorded(rules, "data", "rows")
-    if (
-        isinstance(stored, int)
-        and abs(stored) < 1e15
-        and math.isclose(stored, estimate, rel_tol=1e-5)
-    ):
-        return stored
-    return round(min(estimate, 1e15))
+    """The recorded number of rows if it agrees with the `estimate`, which has seven digits."""
+    stored, estimate = recorded(rules, "data").get("rows"), min(estimate, 1e15)
+    exact = type(stored) is int and estimate * (1 - 1e-5) < stored < estimate * (1 + 1e-5)
+    return stored if exact and stored else round(estimate)
 
 
 def exploratory_text(rules: "RuleBase") -> str:
@@ -161,13 +156,13 @@ def exploratory_text(rules: "RuleBase") -> str:
 
 def scale_text(rules: "RuleBase") -> str:
     """What the thresholds are measured in, if the features were scaled per person."""
-    unit = _SCALES.get(str(recorded(rules, "recipe", "scale")))
+    unit = _SCALES.get(str(recorded(rules, "recipe").get("scale")))
     return f"The numbers of the features are {unit}." if unit else ""
 
 
 def shorter_page_text(rules: "RuleBase") -> str:
     """The advice that fewer rules would do, if mining found so and the rules are as mined."""
-    enough, count = recorded(rules, "search", "enough_rules"), len(rules.rules)
+    enough, count = recorded(rules, "search").get("enough_rules"), len(rules.rules)
     if type(enough) is not int or not 0 < enough < count or "lineage" in rules.provenance:
         return ""
     return (
@@ -228,9 +223,9 @@ def _has_shares(rules: "RuleBase") -> bool:
 
 
 def legend(rules: "RuleBase") -> dict[str, str]:
-    """What the terms of each variable mean, by the variable's name."""
+    """What the terms of each variable mean, by its name as a sentence prints it."""
     shares = _has_shares(rules)
-    return {each.name: terms_text(each, shares=shares) for each in rules.variables}
+    return {word(each.name): terms_text(each, shares=shares) for each in rules.variables}
 
 
 def terms_text(variable: Variable, *, shares: bool = True) -> str:

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterable, Sequence
 from dataclasses import KW_ONLY, dataclass
-from itertools import pairwise
+from itertools import groupby, pairwise
 from typing import Literal, Self
 
 import numpy as np
@@ -273,6 +273,17 @@ class Variable:
             len(points) == 3 and -math.inf < points[0] <= points[1] <= points[2] < math.inf
         ):
             raise FuzzyEmoError("percentiles must be three finite numbers, the smallest first.")
+
+
+def on_a_scale(variable: Variable) -> bool:
+    """Whether the terms have an order, so that a condition must name neighbours."""
+    return variable.ordered or not variable.categorical
+
+
+def neighbouring_runs(positions: Iterable[int]) -> list[list[int]]:
+    """Positions in runs without gaps: 0, 1, 3 gives [0, 1] and [3]."""
+    steps = groupby(enumerate(sorted(positions)), key=lambda pair: pair[1] - pair[0])
+    return [[at for _, at in run] for _, run in steps]
 
 
 def blank_memberships(variable: Variable) -> tuple[float, ...]:

@@ -124,7 +124,7 @@ def test_new_terms_variables_and_classes_are_named():
         "Variables added: z",
         "Classes added: maybe",
         "Classes dropped: no",
-        "Terms of a: low at 0, medium at 1, high at 2 → low at 0, high at 2",
+        "Terms of a: low ≤ 0, medium = 1, high ≥ 2 → low ≤ 0, high ≥ 2",
     )
 
 

@@ -6,8 +6,8 @@ import jinja2
 import pandas as pd
 
 from fuzzyemo.audit import text as audit_text
-from fuzzyemo.audit.auditing import audit_sample
-from fuzzyemo.audit.sample import audited_sample
+from fuzzyemo.audit.auditing import run_audit
+from fuzzyemo.audit.data import grouped_data
 from fuzzyemo.common.errors import FuzzyEmoError
 from fuzzyemo.common.files import StrPath, write_text
 from fuzzyemo.common.names import counted
@@ -92,21 +92,21 @@ def report(
         raise FuzzyEmoError("`with_rows` needs a table. Give one.")
     if groups is None and X is not None:
         groups = summary.recorded_groups(rules, as_frame(X) if table is None else table)
-    sample = audited_sample(rules, X, y, groups)
-    audit = audit_sample(rules, sample, 0, random_state, None)
+    data = grouped_data(rules, X, y, groups)
+    audit = run_audit(rules, data, 0, random_state, None)
     options = {"groups": groups, "table": table, "random_state": random_state, "n_jobs": n_jobs}
     score = summary.honest_score(rules, X, y, cross_validate, **options)
     cards, pairs, model = [], None, None
     if rules.rules and has_peaks(rules):
-        dependence = PartialDependence(rules, None if sample is None else sample.frame)
-        cards, pairs = variable_cards(dependence, sample), surfaces(dependence)
-        model = script_model(rules, cards, sample if with_rows else None, random_state)
-    rows = rule_rows(audit, sample)
+        dependence = PartialDependence(rules, None if data is None else data.frame)
+        cards, pairs = variable_cards(dependence, data), surfaces(dependence)
+        model = script_model(rules, cards, data if with_rows else None, random_state)
+    rows = rule_rows(audit, data)
     page = _TEMPLATES.get_template("report.html").render(
         base=rules,
         audit=audit,
         table_name=table_name,
-        data=summary.data_text(rules, sample, score),
+        data=summary.data_text(rules, data, score),
         score=score,
         credits=credit_lines(rules),
         rows=rows,
@@ -117,7 +117,7 @@ def report(
         paths=lay_out_paths(rules, rows),
         scalp=plots.scalp_plots(rules),
         score_rows=[] if score.result is None else score_rows(score.result),
-        score_plots=plots.score_plots(rules, sample, score, with_rows),
+        score_plots=plots.score_plots(rules, data, score, with_rows),
         methods=methods.methods_text(rules, score),
         references=methods.references(rules),
         script=page_script(),

@@ -12,6 +12,7 @@ from fuzzyemo.common.version import __version__
 from fuzzyemo.evaluation.result import Evaluation
 from fuzzyemo.export.page.summary import Score, folds_text
 from fuzzyemo.rules import RuleBase
+from fuzzyemo.rules.figures import recorded
 from fuzzyemo.rules.matching import lineage
 from fuzzyemo.rules.text import number, scale_text, word
 
@@ -71,7 +72,7 @@ def _plain(value: object) -> str:
 
 
 def _features(rules: RuleBase) -> Iterator[str]:
-    recipe = _table(rules.provenance.get("recipe"))
+    recipe = recorded(rules, "recipe")
     if {"window", "step", "low", "high"} <= recipe.keys():
         said = {key: _plain(value) for key, value in recipe.items()}
         cleaned = ", cleaned by ICA" if recipe.get("ica") else ""

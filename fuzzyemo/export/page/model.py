@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from fuzzyemo.audit.sample import Sample
+from fuzzyemo.audit.data import AuditData
 from fuzzyemo.export.page.variables import Card, json_values
 from fuzzyemo.rules import Condition, RuleBase
 from fuzzyemo.rules.matching import lineage
@@ -23,11 +23,11 @@ MAX_ROWS = 5_000
 
 
 def script_model(
-    rules: RuleBase, cards: list[Card], sample: Sample | None, random_state: int
+    rules: RuleBase, cards: list[Card], data: AuditData | None, random_state: int
 ) -> dict[str, Any]:
     """The model as plain values, with its variables in the order of `cards`.
 
-    Rows are put in only if a `sample` is given.
+    Rows are put in only if a `data` is given.
     """
     places = {card.variable.name: at for at, card in enumerate(cards)}
     head, blocks, record = _file_parts(rules)
@@ -52,7 +52,7 @@ def script_model(
             }
             for rule, lines in zip(rules.rules, blocks, strict=False)
         ],
-        "rows": None if sample is None else _rows(sample, [*places], random_state),
+        "rows": None if data is None else _rows(data, [*places], random_state),
         "file": {
             "saved": rule_file_text(rules),
             "head": head,
@@ -84,14 +84,14 @@ def _condition(rules: RuleBase, condition: Condition, places: dict[str, int]) ->
     }
 
 
-def _rows(sample: Sample, names: list[str], random_state: int) -> dict[str, Any]:
+def _rows(data: AuditData, names: list[str], random_state: int) -> dict[str, Any]:
     """Only the columns that the rules use, and the target."""
-    kept = np.sort(np.random.default_rng(random_state).permutation(len(sample.frame))[:MAX_ROWS])
-    used = [variable.name for variable in sample.rules.used_variables]
-    values = sample.values[[*map(used.index, names)]][:, kept]
-    truth = sample.targets if sample.rules.regression else sample.truth
+    kept = np.sort(np.random.default_rng(random_state).permutation(len(data.frame))[:MAX_ROWS])
+    used = [variable.name for variable in data.rules.used_variables]
+    values = data.values[[*map(used.index, names)]][:, kept]
+    truth = data.targets if data.rules.regression else data.truth
     return {
-        "numbers": sample.row_numbers[kept].tolist(),
+        "numbers": data.row_numbers[kept].tolist(),
         "values": [*map(json_values, values.T)],
         "truth": None if truth is None else truth[kept].tolist(),
     }

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fuzzyemo import plot
-from fuzzyemo.audit.sample import Sample
+from fuzzyemo.audit.data import AuditData
 from fuzzyemo.evaluation.result import Evaluation
 from fuzzyemo.export.page.canvas import drawn
 from fuzzyemo.export.page.summary import Score
@@ -33,7 +33,7 @@ def scalp_plots(rules: RuleBase) -> list[str]:
 
 
 def score_plots(
-    rules: RuleBase, sample: Sample | None, score: Score, with_rows: bool
+    rules: RuleBase, data: AuditData | None, score: Score, with_rows: bool
 ) -> list[Plot]:
     """Plots with a mark for each row are drawn only `with_rows`."""
     plots, result = [], score.result
@@ -41,7 +41,7 @@ def score_plots(
     def add(title: str, caption: str, draw: Callable[..., object], *arguments: object) -> None:
         plots.append(Plot(title, caption, drawn(title, draw, *arguments)))
 
-    if sample is not None and result is not None:
+    if data is not None and result is not None:
         rows = "Held-out rows" if result.folds else "The table's rows"
         if isinstance(result, Evaluation):
             caption = f"{rows}, shaded by their share of the true class."
@@ -49,15 +49,15 @@ def score_plots(
         if result.calibration:
             caption = f"{rows}, in bins. Where predictions hold, the dots lie on the diagonal."
             add("Calibration", caption, result.plot)
-        if not result.folds and sample.truth is not None and np.ptp(sample.truth):
+        if not result.folds and data.truth is not None and np.ptp(data.truth):
             caption = "Each class against the rest, with the area under its curve."
-            add("ROC", caption, plot.roc_curves, rules, sample.frame, sample.labels)
-    if sample is not None and sample.targets is not None and with_rows:
-        data = rules, sample.frame, sample.labels
-        rows = "Each row" if len(sample.frame) <= MAX_POINTS else f"{MAX_POINTS:,} random rows"
+            add("ROC", caption, plot.roc_curves, rules, data.frame, data.labels)
+    if data is not None and data.targets is not None and with_rows:
+        table = rules, data.frame, data.labels
+        rows = "Each row" if len(data.frame) <= MAX_POINTS else f"{MAX_POINTS:,} random rows"
         rows += "." if result is not None and result.training_data is False else ", not held out."
-        add("Predicted against true", rows, plot.predicted_against_true, *data)
-        add("Residuals", f"{rows} A bend is something the rules miss.", plot.residuals, *data)
+        add("Predicted against true", rows, plot.predicted_against_true, *table)
+        add("Residuals", f"{rows} A bend is something the rules miss.", plot.residuals, *table)
     if recorded_path(rules) is not None:
         caption = "On the training rows, so it flatters. The dotted line marks these rules."
         add("Would fewer rules do?", caption, plot.accuracy_by_size, rules)

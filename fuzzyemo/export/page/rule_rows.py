@@ -6,14 +6,14 @@ from typing import NamedTuple
 
 import numpy as np
 
+from fuzzyemo.audit.data import AuditData
 from fuzzyemo.audit.result import Audit
-from fuzzyemo.audit.sample import Sample
 from fuzzyemo.audit.statistics import RuleStatistics
 from fuzzyemo.plot.colours import rule_colour
 from fuzzyemo.rules import Condition, Rule, RuleBase
 from fuzzyemo.rules.layout import in_page_order
 from fuzzyemo.rules.numbers import comparable, grouped, percent
-from fuzzyemo.rules.text import choice_text, conclusion_text, named_class, threshold_text
+from fuzzyemo.rules.text import as_worded, choice_text, conclusion_text, named_class, threshold_text
 
 
 class Choice(NamedTuple):
@@ -57,11 +57,11 @@ class RuleRow:
         return float(f"1e{math.floor(math.log10(self.rule.weight) - 0.5)}")
 
 
-def rule_rows(audit: Audit, sample: Sample | None) -> list[RuleRow]:
+def rule_rows(audit: Audit, data: AuditData | None) -> list[RuleRow]:
     """With the figures on the table if there is one, else with the stored training figures."""
     rules, rows = audit.rule_base, []
     statistics = {each.rule.id: each for each in audit.statistics}
-    figures = [_figures(rules, rule, statistics.get(rule.id), sample) for rule in rules.rules]
+    figures = [_figures(rules, rule, statistics.get(rule.id), data) for rule in rules.rules]
     rates, places = _rates(rules, figures), {rule.id: at for at, rule in enumerate(rules.rules)}
     for rule in in_page_order(rules):
         own, conclusion = statistics.get(rule.id), conclusion_text(rule)
@@ -88,23 +88,22 @@ def _choice(condition: Condition) -> Choice:
 
 
 def _figures(
-    rules: RuleBase, rule: Rule, own: RuleStatistics | None, sample: Sample | None
+    rules: RuleBase, rule: Rule, own: RuleStatistics | None, data: AuditData | None
 ) -> list[float]:
     """The rule's rate or mean, that of all rows, and the ends of an interval; or nothing."""
-    flipped = named_class(rule) != rule.then
-    if sample is None or own is None:
-        stored = [rule.figures.right, rule.figures.overall] if rule.figures else []
-        return [1 - each for each in stored] if flipped else stored
+    if data is None or own is None:
+        return as_worded(rule, [rule.figures.right, rule.figures.overall] if rule.figures else [])
     ends = [*(own.interval or ())]
-    if sample.targets is not None and own.mean is not None:
-        return [own.mean, float(sample.targets.mean()), *ends]
-    if sample.truth is None or own.precision is None:
+    if data.targets is not None and own.mean is not None:
+        return [own.mean, float(data.targets.mean()), *ends]
+    if data.truth is None or own.precision is None:
         return []
-    if flipped:
+    if named_class(rule) != rule.then and (data.truth < 0).any():
         # With labels that the rules lack, one class is not the rest of the other.
-        ends = [1 - each for each in reversed(ends)] if (sample.truth >= 0).all() else []
-    named = sample.truth == rules.classes.index(named_class(rule))
-    return [float(np.average(named, weights=sample.firing(rule))), float(named.mean()), *ends]
+        ends = []
+    ends = sorted(as_worded(rule, ends))
+    named = data.truth == rules.classes.index(named_class(rule))
+    return [float(np.average(named, weights=data.firing(rule))), float(named.mean()), *ends]
 
 
 def _rates(rules: RuleBase, figures: list[list[float]]) -> list[Rate | None]:

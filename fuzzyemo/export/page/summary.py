@@ -7,8 +7,8 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from fuzzyemo.audit.data import AuditData
 from fuzzyemo.audit.finding import joined
-from fuzzyemo.audit.sample import Sample
 from fuzzyemo.common.errors import FuzzyEmoError, FuzzyEmoWarning, note
 from fuzzyemo.common.names import counted, find
 from fuzzyemo.datasets.groups import as_groups
@@ -17,6 +17,7 @@ from fuzzyemo.evaluation.held_out import held_out_scores
 from fuzzyemo.evaluation.result import Evaluation, RegressionEvaluation
 from fuzzyemo.evaluation.text import chance_text, score_text
 from fuzzyemo.rules import RuleBase
+from fuzzyemo.rules.figures import recorded
 from fuzzyemo.rules.inputs import Table
 from fuzzyemo.rules.numbers import comparable, percent
 from fuzzyemo.rules.rule_base import focus_of
@@ -48,30 +49,29 @@ class Score:
 
 def recorded_groups(rules: RuleBase, table: pd.DataFrame) -> Any:
     """The table's columns by which the rows were grouped in mining, if it has them all."""
-    record = rules.provenance.get("data")
-    names = record.get("groups") if isinstance(record, dict) else None
+    names = recorded(rules, "data").get("groups")
     known = {str(name): name for name in table.columns}
     found = [find(str(name), known) for name in names] if isinstance(names, list) else []
     return None if None in found else as_groups(table, [known[str(name)] for name in found])
 
 
-def data_text(rules: RuleBase, sample: Sample | None, score: Score) -> str:
+def data_text(rules: RuleBase, data: AuditData | None, score: Score) -> str:
     """The table's size, and the target's base rate."""
-    if sample is None:
+    if data is None:
         return f"No table was given, so all comes from the rule file. {base_rate_text(rules)}"
-    rows, columns = sample.frame.shape
-    size = counted(rows, "window" if "recipe" in sample.frame.attrs else "row")
-    if sample.groups is not None:
-        count, units = int(sample.groups.max()) + 1, score.result and score.result.held_out
+    rows, columns = data.frame.shape
+    size = counted(rows, "window" if "recipe" in data.frame.attrs else "row")
+    if data.groups is not None:
+        count, units = int(data.groups.max()) + 1, score.result and score.result.held_out
         known = units in ("people", "trials") and count > 1
         size += f" from {count:,} {units}" if known else f" in {counted(count, 'group')}"
     size += f", with {counted(columns, 'column')}; the rules use {len(rules.used_variables):,}"
-    if sample.targets is not None:
-        mean, spread = comparable([float(sample.targets.mean()), float(sample.targets.std())])
+    if data.targets is not None:
+        mean, spread = comparable([float(data.targets.mean()), float(data.targets.std())])
         return f"{size}. The target's mean is {mean}, with a standard deviation of {spread}."
-    if sample.labels is None:
+    if data.labels is None:
         return f"{size}. The table has no labels."
-    labels, codes = sample.all_classes
+    labels, codes = data.all_classes
     shares, focus = np.bincount(codes, minlength=len(labels)) / len(codes), focus_of(rules)
     order = sorted(range(len(labels)), key=lambda at: (labels[at] != focus, -shares[at]))
     parts = [f"{percent(shares[at])} {word(labels[at])}" for at in order]

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from fuzzyemo.audit.sample import Sample
+from fuzzyemo.audit.data import AuditData
 from fuzzyemo.common.arrays import Floats
 from fuzzyemo.export.page.canvas import drawn
 from fuzzyemo.plot import effect_plot
@@ -16,6 +16,7 @@ from fuzzyemo.plot.partial_dependence import PartialDependence, term_values
 from fuzzyemo.plot.term_plot import draw_terms
 from fuzzyemo.plot.value_axis import is_discrete, number_axis, shown_terms, term_shares
 from fuzzyemo.rules import Variable
+from fuzzyemo.rules.rule_base import rules_on
 
 MAX_PLOTTED_VARIABLES = 48
 MAX_SURFACES = 36
@@ -57,7 +58,7 @@ class Pairs(NamedTuple):
     total: int
 
 
-def variable_cards(dependence: PartialDependence, sample: Sample | None) -> list[Card]:
+def variable_cards(dependence: PartialDependence, data: AuditData | None) -> list[Card]:
     """The variables in use, the most important first, with their effects on one scale."""
     rules, cards = dependence.rules, []
     importance = {each.name: dependence.importance(each) for each in rules.used_variables}
@@ -71,8 +72,8 @@ def variable_cards(dependence: PartialDependence, sample: Sample | None) -> list
             overlay = _effect_overlay(dependence, variable) | {"variable": at}
             effect = drawn(f"effect{at}", effect_plot.draw_effects, *arguments, overlay=overlay)
         if at < MAX_PLOTTED_VARIABLES and not is_discrete(variable):
-            terms = drawn(f"terms{at}", draw_terms, variable, sample, overlay={"variable": at})
-        ids = [r.id for r in rules.rules if any(c.variable == variable.name for c in r.conditions)]
+            terms = drawn(f"terms{at}", draw_terms, variable, data, overlay={"variable": at})
+        ids = [rule.id for rule in rules_on(rules, variable.name)]
         slider = None if variable.categorical else _slider(variable, values)
         typical = _typical(variable, values, slider)
         cards.append(Card(variable, importance[variable.name], ids, typical, slider, effect, terms))

@@ -1,6 +1,6 @@
 """From typed text to a rule base: provisionally when it is loaded, and again on a table.
 
-Whether `risk is high` speaks of a number or of a category only the table can tell. So the
+Only a table can tell whether `risk is high` speaks of a number or of a category. So the
 provisional rule base keeps its text under `provenance["typed"]`, and cannot predict.
 """
 
@@ -9,7 +9,7 @@ import warnings
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import reduce
-from itertools import count, groupby, product
+from itertools import count, product
 from typing import Any
 
 import pandas as pd
@@ -24,10 +24,11 @@ from fuzzyemo.rules.typed.page import Page, read_page
 from fuzzyemo.rules.typed.scales import Scale, ScaleReader, Terms, opposite
 from fuzzyemo.rules.typed.sentences import Clause, Junction, Sentence, clauses, parse_sentence
 from fuzzyemo.rules.typed.tokens import find_loosely, loose
+from fuzzyemo.rules.variable import neighbouring_runs, on_a_scale
 
 # Each OR between different variables multiplies the rules that a line stands for.
 MAX_RULES_A_LINE = 64
-# With weights of 1, a class that has no rule then wins wherever no rule is half true.
+# Stand-in base weights. With rule weights of 1, a class without rules wins until one is half true.
 _BASE_WEIGHT, _BASE_WEIGHT_WITHOUT_RULES = 0.1, 0.6
 
 # The positions of the terms that a rule names, by variable.
@@ -182,11 +183,10 @@ def _rules(sentence: Sentence, scales: Mapping[Clause, Scale], found: Outcomes) 
         """A condition names neighbours on a scale, so `not medium` is two of them."""
         variable = variables[name]
         runs = [sorted(terms)]
-        if variable.ordered or not variable.categorical:
-            values = sorted(at for at in terms if variable.terms[at].kind == "value")
-            steps = groupby(enumerate(values), key=lambda pair: pair[1] - pair[0])
-            runs = [[at for _, at in run] for _, run in steps] or [[]]
-            runs[-1] += sorted(terms - set(values))
+        if on_a_scale(variable):
+            values = {at for at in terms if variable.terms[at].kind == "value"}
+            runs = neighbouring_runs(values) or [[]]
+            runs[-1] += sorted(terms - values)
         return [Condition(name, tuple(variable.terms[at].name for at in run)) for run in runs]
 
     with located(f"line {sentence.line}"):

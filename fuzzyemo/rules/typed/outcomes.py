@@ -1,4 +1,4 @@
-"""What typed rules predict: their classes, or a number, as typed and as a table has them."""
+"""Working out what typed rules predict: a number, or classes matched to a table's labels."""
 
 import re
 from collections.abc import Callable, Sequence
@@ -115,6 +115,7 @@ def _matches(
         answer = same_value("yes", labels) if loose(rename(name)) == target else None
         if label := same_value(rename(name), labels) or answer:
             matches[name] = label
+    # Once `diabetic` has been matched to yes or 1, the other typed class must be the other label.
     coded = any(same_value(name, [label]) is None for name, label in matches.items())
     for name in (each for each in typed if each not in matches):
         spare = [label for label in labels if label not in matches.values()]

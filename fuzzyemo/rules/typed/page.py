@@ -19,7 +19,7 @@ from fuzzyemo.rules.typed.sentences import (
 )
 from fuzzyemo.rules.typed.tokens import EXAMPLE, NUMBER, masked, typed_number, without_quoted
 
-# The patterns take time that grows faster than a rule's length.
+# The regular expressions take more than linear time, so a rule's length is limited.
 MAX_RULE_LENGTH = 5_000
 
 _TOML = re.compile(r"^\W{0,9}(?:\[\[rules\]\]|(?:format|classes|base_value)\s{0,9}=(?![=>]))", re.M)
@@ -54,7 +54,7 @@ def is_typed(text: str, path: StrPath) -> bool:
 
 
 def read_page(text: str) -> Page:
-    """Parse every line. Only on a printed page is a line that is no rule passed over."""
+    """Parse the text. A line that is no rule is an error, except on a page that `show` printed."""
     lines = [_plain(line) for line in text.split("\n")]
     printed = any(is_heading(line.strip()) for line in lines)
     entries = _entries(lines, printed)
@@ -94,7 +94,7 @@ def _plain(line: str) -> str:
 
 
 def _entries(lines: list[str], printed: bool) -> list[tuple[int, str]]:
-    """The lines that are no comments, by number. A rule that runs over several lines is one."""
+    """The lines with their numbers, without comments, and with each wrapped rule joined."""
     entries: list[tuple[int, str]] = []
     # How far the last rule is indented; None once no line can go on with it.
     indent: int | None = None
@@ -124,7 +124,7 @@ def _is_rule(line: str) -> bool:
 
 
 def _without_comment(line: str) -> str:
-    """A sign before THEN belongs to a name, such as `# of children`."""
+    """Cut off a trailing comment. Before THEN, a `#` may be part of a name: `# of children`."""
     then = re.search(THEN, masked(line), re.I)
     start = then.end() + 1 if then and not re.search(r"\s\s(?:#|//)", line[: then.start()]) else 0
     signs = re.compile(r"(?<!\b(?:IF|OR))(?<!\bAND)\s(?:#|//|%(?=\s+[^\W\d]))", re.I)

@@ -1,4 +1,4 @@
-"""One variable's terms, from all that the typed rules ask of it and, if given, its column."""
+"""Working out a variable's terms from the typed conditions on it, and its column if given."""
 
 import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
@@ -18,7 +18,14 @@ from fuzzyemo.rules.rule import Vocabulary, value_text
 from fuzzyemo.rules.typed.phrases import Limit, Phrase, Span, parse_phrase, single
 from fuzzyemo.rules.typed.sentences import Clause
 from fuzzyemo.rules.typed.tokens import NUMBER, find_loosely, typed_number, unquoted, unreadable
-from fuzzyemo.rules.variable import MAX_PEAK, TERM_NAMES, Term, Variable, special_term
+from fuzzyemo.rules.variable import (
+    MAX_PEAK,
+    TERM_NAMES,
+    Term,
+    Variable,
+    on_a_scale,
+    special_term,
+)
 
 WORDS = TERM_NAMES[7]
 _SYNONYMS = {
@@ -68,7 +75,7 @@ class ScaleReader:
         self._phrases = {clause: parse_phrase(clause.text) for clause in lines}
 
     def without_table(self) -> Scale:
-        """Numbers if only the usual words or only cut-offs are named; else categories as typed."""
+        """Guess the kind: numeric if only words such as low, or only cut-offs, are named."""
         if any(clause.compared for clause in self._lines):
             self._rewrite(self._numeric_span)
         spans = self._spans()
@@ -114,7 +121,7 @@ class ScaleReader:
         def terms(span: Span) -> Iterable[int]:
             if span.single or same_value(self._rename(span.text), names) is not None:
                 return [position(span.text)]
-            if variable.categorical and not variable.ordered:
+            if not on_a_scale(variable):
                 raise unreadable(span.text, f"{self._name!r} has the categories {listing(names)}")
             return _run(span, len(variable.value_terms), above)
 
@@ -287,9 +294,9 @@ class ScaleReader:
 
 
 def opposite(variable: Variable, terms: Terms) -> Terms:
-    """The other terms. On a scale a blank is neither `low` nor `not low`."""
-    unordered = variable.categorical and not variable.ordered
-    return frozenset(range(len(variable.terms if unordered else variable.value_terms))) - terms
+    """The terms that `not` stands for. On a scale, a blank is neither `low` nor `not low`."""
+    among = variable.value_terms if on_a_scale(variable) else variable.terms
+    return frozenset(range(len(among))) - terms
 
 
 def _above(position: Callable[[str], int], limit: Limit, lower: bool) -> int:
@@ -351,7 +358,7 @@ def _open_ended(scale: Scale, used: set[str]) -> Scale:
 
 
 def _placed(variable: Variable, borders: Mapping[int, float], values: Floats) -> Variable:
-    """The variable with peaks that lie at even shares of the rows, and have `borders` midway."""
+    """Place the peaks at evenly spaced quantiles, then shift them to put each border midway."""
     count = len(variable.value_terms)
     reached = [float(np.mean(values < border)) for border in borders.values()]
     edges = np.interp(np.arange(count + 1), [0, *borders, count], [0, *reached, 1])
@@ -363,7 +370,7 @@ def _placed(variable: Variable, borders: Mapping[int, float], values: Floats) ->
             start[at - 1 : at + 1] = np.floor(border), np.ceil(border)
     midway = np.array([np.isin(np.arange(count), (at - 1, at)) / 2 for at in borders])
     wanted = np.array(list(borders.values()))
-    # A peak may move as far as its term's rows are spread, so one on a heap of ties stays.
+    # Weighted least squares: a peak moves less where its rows lie close, and not at all on ties.
     spread = np.quantile(values, levels + quarter) - np.quantile(values, levels - quarter)
     slack = spread + 1e-4 * (np.ptp(values) or 1)
     peaks = start + slack * np.linalg.lstsq(midway * slack, wanted - midway @ start)[0]

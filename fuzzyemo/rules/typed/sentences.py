@@ -178,9 +178,8 @@ def _factor(text: str, depth: int) -> Clause | Junction:
 
 def _clause(text: str) -> Clause:
     text = "is not".join(split(r"\bisn['’]t\b", text)[::2])
-    if not _has(_IS, text) and (
-        found := match(r"(.+?) ((?:not )?)in (?:\((\0+)\)|\{(.+)\})", text)
-    ):
+    found = match(r"(.+?) ((?:not )?)in (?:\((\0+)\)|\{(.+)\})", text)
+    if found and not _has(_IS, text):
         return Clause(unquoted(found[0]), f"{found[1]} {found[2] or found[3]}".strip())
     for verb in (_IS, _SIGN, rf"\s(?={COMPARISON}|between\s)"):
         if len(parts := split(verb, text)) > 1:
@@ -225,11 +224,8 @@ def parse_conclusion(text: str, weight: float | None = None) -> Conclusion:
             return Conclusion(label, label, against=not found[1], likely=True, weight=weight)
         if found[0] or found[2]:
             return Conclusion(text, direction, unquoted(found[0]) or None, True, weight=weight)
-    likely = match(
-        r"(.+?) (?:is |are |becomes )?(?:(?:more |most |very )?likely|(less likely|unlikely))", text
-    )
-    if likely and (rare := match(r"(.+?) (?:is |are |becomes )?less likely", text)):
-        likely = [rare[0], "less"]
+    hedges = r"(?:more |most |very )?likely|(less likely|unlikely)"
+    likely = match(rf"(.+?) (?:is |are |becomes )?(?:{hedges})", text)
     label, against, target = (likely[0], bool(likely[1]), None) if likely else (text, False, None)
     parts = split(rf"{_IS}|(?<=[^\s<>!~=])\s*(?:{_DIFFERS}|{_EQUALS})", label)
     if len(parts) > 1:

@@ -23,8 +23,8 @@ from fuzzyemo.rules.rule_base import require_peaks
 
 
 @dataclass(frozen=True)
-class Sample:
-    """`row_numbers` count from 1; `groups` are numbered from 0. `labels` may be numbers."""
+class AuditData:
+    """The rows that rules are judged on. `row_numbers` count from 1, and `groups` from 0."""
 
     rules: RuleBase
     frame: pd.DataFrame
@@ -108,16 +108,10 @@ class Sample:
         return float(ndtr(-sums.sum() / size)) if size else 1.0
 
 
-def optional_sample(rules: RuleBase, X: Table | None, y: Any, groups: Any = None) -> Sample | None:
-    if X is None and (y is not None or groups is not None):
-        raise FuzzyEmoError("labels and groups need their table. Give X too.")
-    return None if X is None else take_sample(rules, X, y, groups)
-
-
-def audited_sample(
+def grouped_data(
     rules: RuleBase, X: Table | None, y: Any, groups: Any, *, to_mine: bool = False
-) -> Sample | None:
-    """The sample with a window table's own groups and, `to_mine` again, without ids and keys."""
+) -> AuditData | None:
+    """The data with a window table's own groups. `to_mine` drops ids and keys, as mining does."""
     if X is not None:
         X = as_frame(X)
         if to_mine and y is not None:
@@ -127,10 +121,17 @@ def audited_sample(
             X, groups = screened(X, y, groups, regression=rules.regression, needed=needed)
         else:
             groups = with_window_groups(X, y, groups)
-    return optional_sample(rules, X, y, groups)
+    return optional_data(rules, X, y, groups)
 
 
-def take_sample(rules: RuleBase, X: Table, y: Any = None, groups: Any = None) -> Sample:
+def optional_data(rules: RuleBase, X: Table | None, y: Any, groups: Any = None) -> AuditData | None:
+    """`audit_data`, or None without a table."""
+    if X is None and (y is not None or groups is not None):
+        raise FuzzyEmoError("labels and groups need their table. Give X too.")
+    return None if X is None else audit_data(rules, X, y, groups)
+
+
+def audit_data(rules: RuleBase, X: Table, y: Any = None, groups: Any = None) -> AuditData:
     """Check that the parts belong together, and leave out the rows with no label."""
     require_peaks(rules)
     frame = as_frame(X)
@@ -145,13 +146,13 @@ def take_sample(rules: RuleBase, X: Table, y: Any = None, groups: Any = None) ->
     if not len(frame):
         raise FuzzyEmoError("there are no rows to judge the rules on. Give a table with rows.")
     labels = None if labels is None else labels.infer_objects()
-    sample = Sample(rules, frame, numbers, labels, group_codes(units, len(frame)))
-    if labels is not None and sample.truth is not None and (sample.truth < 0).all():
+    data = AuditData(rules, frame, numbers, labels, group_codes(units, len(frame)))
+    if labels is not None and data.truth is not None and (data.truth < 0).all():
         raise FuzzyEmoError(
             f"none of the labels ({listing(labels.unique())}) is a class of the rules "
             f"({listing(map(value_text, rules.classes))}). Name the right target, or rename them."
         )
-    return sample
+    return data
 
 
 def _labels(rules: RuleBase, y: Any, n_rows: int) -> "pd.Series[Any]":
