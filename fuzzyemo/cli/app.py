@@ -9,11 +9,12 @@ import signal
 import sys
 from collections.abc import Sequence
 from importlib import import_module
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
+from typer.core import TyperCommand
 
-from fuzzyemo.cli.console import complain, emit, listening
+from fuzzyemo.cli.console import announce_compiling, complain, emit, listening
 from fuzzyemo.cli.flags import with_flags
 from fuzzyemo.cli.option_groups import flattened
 from fuzzyemo.common.errors import FuzzyEmoError
@@ -28,6 +29,16 @@ COMMANDS = (
 BAD_INPUT = 2
 INTERRUPTED = 128 + signal.SIGINT
 PIPE_CLOSED = 141
+
+
+class _Command(TyperCommand):
+    def get_params(self, ctx: Any) -> list[Any]:
+        """A switch takes no value, so its help shows none. Typer would print <bool>."""
+        parameters = super().get_params(ctx)
+        for each in parameters:
+            if getattr(each, "is_flag", False):
+                each.metavar = ""
+        return parameters
 
 
 def _print_version(asked: bool) -> None:
@@ -57,13 +68,17 @@ def build_app(only: str | None = None) -> typer.Typer:
     app.callback()(_root)
     for name in [only] if only in COMMANDS else COMMANDS:
         command = getattr(import_module(f"fuzzyemo.cli.{name}"), name)
-        app.command(name, short_help=(command.__doc__ or "").split("\n")[0])(flattened(command))
+        summary = (command.__doc__ or "").split("\n")[0]
+        app.command(name, cls=_Command, short_help=summary)(flattened(command))
     return app
 
 
-def run(arguments: Sequence[str]) -> int:
-    """Run one command line and return its exit status."""
+def run(arguments: Sequence[str], *, as_program: bool = False) -> int:
+    """Run one command line and return its exit status. `as_program`: the process is our own."""
     try:
+        # Listening to numba means importing it, which help and --version can do without.
+        if as_program and len(arguments) > 1 and "--help" not in arguments:
+            announce_compiling()
         with listening():
             build_app(arguments[0] if arguments else None)(list(arguments), prog_name="fuzzyemo")
     except SystemExit as stop:
@@ -90,7 +105,7 @@ def main() -> None:
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     # Collecting garbage while libraries load, and again at exit, is a fifth of a short command.
     gc.set_threshold(50_000)
-    status = run(sys.argv[1:])
+    status = run(sys.argv[1:], as_program=True)
     gc.freeze()
     try:
         sys.stdout.flush()

@@ -59,6 +59,24 @@ def complain(message: str) -> None:
     print("\n".join(map(printable, message.split("\n"))), file=sys.stderr, flush=True)
 
 
+def announce_compiling() -> None:
+    """Print one line when this process first compiles a kernel. A cached kernel prints nothing."""
+    from numba.core import event
+
+    class Listener(event.Listener):  # type: ignore[misc]
+        said = False
+
+        def on_start(self, started: Any) -> None:
+            if not self.said and started.data["dispatcher"].__module__.startswith("fuzzyemo."):
+                self.said = True
+                complain("Compiling for first use, for up to half a minute. Later runs skip this.")
+
+        def on_end(self, ended: Any) -> None:
+            pass
+
+    event.register("numba:compile", Listener())
+
+
 @contextmanager
 def listening() -> Iterator[None]:
     """Print each warning once as a note, and show progress where a person is watching."""
