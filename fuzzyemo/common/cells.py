@@ -27,7 +27,7 @@ def restore(cell: str) -> str:
 def csv_text(table: "pd.DataFrame") -> str:
     """A table as CSV in which no cell reads as a formula."""
     table = table.copy(deep=False)
-    for name in [name for name, dtype in table.dtypes.items() if dtype.kind == "O"]:
+    for name in [name for name, dtype in table.dtypes.items() if dtype.kind in "OU"]:
         safe = {cell: defuse(cell) for cell in table[name].unique() if isinstance(cell, str)}
         if any(cell != text for cell, text in safe.items()):
             table[name] = [safe.get(cell, cell) for cell in table[name]]
