@@ -7,7 +7,7 @@ from contextlib import contextmanager
 
 
 class FuzzyEmoError(ValueError):
-    """Bad input. The message names the place and the mend.
+    """Bad input. The message says where it is and how to fix it.
 
     Examples:
         >>> from fuzzyemo import FuzzyEmoError, read_table

@@ -6,7 +6,7 @@ from fuzzyemo.common.arrays import Bools, Ints
 
 
 def grouped_fold_ids(labels: Ints, groups: Ints, n_folds: int, seed: int) -> Ints:
-    """Each row's fold. Largest first, each group joins the fold with fewest of its classes.
+    """Each row's fold. Groups are placed largest first, where their classes are scarcest.
 
     scikit-learn's StratifiedGroupKFold may leave a fold empty, and its folds differ by version.
     """

@@ -20,5 +20,6 @@ def median_filling() -> Pipeline:
 
 
 def bounded(values: Any) -> Floats:
+    """The values as floats, with infinities missing and huge ones clipped."""
     numbers = np.asarray(values, dtype=np.float64)
     return np.where(np.isinf(numbers), np.nan, np.clip(numbers, -_LARGEST, _LARGEST))

@@ -23,12 +23,12 @@ def quantile_codes(values: Floats, bins: int | None = None) -> Ints:
 
 
 def rating_levels(ratings: Floats) -> Ints:
-    """Ratings as low, middle and high. As classes of their own they would only name the trials."""
+    """Ratings binned as low, middle and high. Unbinned, each value might identify one trial."""
     return quantile_codes(ratings, 3)
 
 
 def mutual_information(first: Ints, second: Ints, weights: Floats | None = None) -> float:
-    """In nats, from the rows where both codes are known, scaled by the share of those rows."""
+    """Mutual information in nats over the rows where both codes are known, times their share."""
     width = int(second.max(initial=0)) + 2
     height = int(first.max(initial=0)) + 2
     cells = (first.astype(np.int64) + 1) * width + second + 1

@@ -33,7 +33,7 @@ _one_task_at_a_time = threading.RLock()
 
 
 def check_jobs(n_jobs: int | None) -> None:
-    """Refuse the one number of workers that means nothing."""
+    """Refuse zero workers."""
     if n_jobs == 0:
         raise FuzzyEmoError("The number of jobs cannot be 0. Use 1 or more, or -1 for all cores.")
 

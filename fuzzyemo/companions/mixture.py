@@ -58,13 +58,6 @@ class MixtureFusion(TransformerMixin, BaseEstimator):  # type: ignore[misc]
 
         Returns:
             The fitted transformer.
-
-        Examples:
-            >>> import pandas as pd
-            >>> from fuzzyemo.companions import MixtureFusion
-            >>> X = pd.DataFrame({"pupil": [3.0, 3.1, 5.0, 5.2]})
-            >>> MixtureFusion(n_components=2).fit(X).fused_columns_
-            ['pupil']
         """
         frame = as_frame(X)
         numeric = [str(name) for name, kind in frame.dtypes.items() if types.is_numeric_dtype(kind)]
@@ -88,13 +81,6 @@ class MixtureFusion(TransformerMixin, BaseEstimator):  # type: ignore[misc]
 
         Returns:
             The table with a column added for each component.
-
-        Examples:
-            >>> import pandas as pd
-            >>> from fuzzyemo.companions import MixtureFusion
-            >>> X = pd.DataFrame({"pupil": [3.0, 3.1, 5.0, 5.2]})
-            >>> list(MixtureFusion(n_components=2).fit(X).transform(X))
-            ['pupil', 'mixture.1', 'mixture.2']
         """
         check_is_fitted(self)
         frame = as_frame(X)
@@ -110,13 +96,6 @@ class MixtureFusion(TransformerMixin, BaseEstimator):  # type: ignore[misc]
 
         Returns:
             Those names, and then the added ones.
-
-        Examples:
-            >>> import pandas as pd
-            >>> from fuzzyemo.companions import MixtureFusion
-            >>> X = pd.DataFrame({"pupil": [3.0, 3.1, 5.0, 5.2]})
-            >>> MixtureFusion(n_components=2).fit(X).get_feature_names_out()[-1]
-            'mixture.2'
         """
         check_is_fitted(self)
         given = self.feature_names_in_ if input_features is None else input_features

@@ -1,4 +1,4 @@
-"""What makes a PyTorch network a scikit-learn classifier."""
+"""The base class that wraps a PyTorch network as a scikit-learn classifier."""
 
 from abc import ABC, abstractmethod
 from importlib import import_module
@@ -51,11 +51,6 @@ class NetworkClassifier(ClassifierMixin, BaseEstimator, ABC):  # type: ignore[mi
 
         Returns:
             The fitted classifier.
-
-        Examples:
-            >>> from fuzzyemo.companions import DeepGradientClassifier
-            >>> model = DeepGradientClassifier(epochs=5)
-            >>> model.fit([[0.0], [1.0]], ["a", "b"])  # doctest: +SKIP
         """
         require_torch()
         from fuzzyemo.companions.networks import training
@@ -84,11 +79,6 @@ class NetworkClassifier(ClassifierMixin, BaseEstimator, ABC):  # type: ignore[mi
 
         Returns:
             A row for each row, and a column for each of `classes_`.
-
-        Examples:
-            >>> from fuzzyemo.companions import DeepGradientClassifier
-            >>> model = DeepGradientClassifier(epochs=5)
-            >>> model.fit([[0.0], [1.0]], ["a", "b"]).predict_proba([[0.2]])  # doctest: +SKIP
         """
         check_is_fitted(self, "network_")
         from fuzzyemo.companions.networks import training
@@ -104,11 +94,6 @@ class NetworkClassifier(ClassifierMixin, BaseEstimator, ABC):  # type: ignore[mi
 
         Returns:
             A class for each row.
-
-        Examples:
-            >>> from fuzzyemo.companions import DeepGradientClassifier
-            >>> model = DeepGradientClassifier(epochs=5)
-            >>> model.fit([[0.0], [1.0]], ["a", "b"]).predict([[0.2]])  # doctest: +SKIP
         """
         winners = self.predict_proba(X).argmax(axis=1)
         return np.asarray(self.classes_[winners])
@@ -128,7 +113,7 @@ class NetworkClassifier(ClassifierMixin, BaseEstimator, ABC):  # type: ignore[mi
 
     @abstractmethod
     def _optimiser(self, parameters: Any) -> Any:
-        """The paper's way of stepping."""
+        """The optimiser that the paper uses."""
 
     def _columns(self, X: Table, *, reset: bool) -> Floats:
         return np.asarray(validate_data(self, X, reset=reset, ensure_all_finite=False))

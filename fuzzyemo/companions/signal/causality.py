@@ -10,9 +10,9 @@ import numpy as np
 from fuzzyemo.common.arrays import Floats, Ints
 from fuzzyemo.common.jit import kernel, summing_kernel
 
-# What is left of a lag beyond the earlier ones is rounding error below this share of its length.
+# A lag's residual on the earlier lags is rounding error if it is under this share of its norm.
 _NO_LENGTH = 1e-11
-# The same for a squared length that comes from products.
+# The same limit for a squared norm that is computed from inner products.
 _NO_VARIANCE = 1e-12
 
 
@@ -90,7 +90,7 @@ def _orthonormalise(signal: Floats, basis: Floats, present: Floats) -> None:
 
 @kernel
 def _products(first: Floats, second: Floats) -> Floats:
-    """The products of both bases' vectors, taken in turn: 2k is the first's, 2k+1 the second's."""
+    """The Gram matrix of both bases, interleaved: row 2k is the first's, 2k+1 the second's."""
     products = np.zeros((2 * len(first), 2 * len(first)))
     for i in range(len(first)):
         products[2 * i, 2 * i] = _dot(first[i], first[i])
@@ -101,8 +101,8 @@ def _products(first: Floats, second: Floats) -> Floats:
 
 
 @kernel
-def _coordinates(products: Floats) -> Floats:
-    """Each vector in the basis that they span in turn: a Cholesky factor that skips repeats."""
+def _cholesky(products: Floats) -> Floats:
+    """The Cholesky factor of `products`, with a zero column for each dependent vector."""
     size = len(products)
     factor = np.zeros((size, size))
     for column in range(size):
@@ -124,7 +124,7 @@ def _causalities(bases: Floats, pairs: Ints) -> Floats:
     values = np.full((len(pairs), 2), np.nan)
     for pair in range(len(pairs)):
         products = _products(bases[pairs[pair, 0]], bases[pairs[pair, 1]])
-        factor = _coordinates(products)
+        factor = _cholesky(products)
         lags = len(products) - 2
         for source in range(2):
             # The target's own error has length 1, and this share of it lies in both pasts.
@@ -141,7 +141,7 @@ def _best_orders(bases: Floats, presents: Floats, pairs: Ints) -> Ints:
     highest, samples = bases.shape[1] - 1, bases.shape[2]
     orders = np.ones(len(pairs), dtype=np.int64)
     for pair in range(len(pairs)):
-        factor = _coordinates(_products(bases[pairs[pair, 0]], bases[pairs[pair, 1]]))
+        factor = _cholesky(_products(bases[pairs[pair, 0]], bases[pairs[pair, 1]]))
         signals = np.zeros((2, len(factor)))
         for vector in range(len(factor)):
             side = vector % 2
@@ -149,7 +149,7 @@ def _best_orders(bases: Floats, presents: Floats, pairs: Ints) -> Ints:
         lowest = np.inf
         for order in range(1, highest + 1):
             # The coordinates beyond the first lags are the errors of a model of that order.
-            criterion = _log_spread(signals[0, 2 * order :], signals[1, 2 * order :])
+            criterion = _log_determinant(signals[0, 2 * order :], signals[1, 2 * order :])
             criterion += 8 * order / samples
             if criterion < lowest:
                 lowest, orders[pair] = criterion, order
@@ -157,7 +157,7 @@ def _best_orders(bases: Floats, presents: Floats, pairs: Ints) -> Ints:
 
 
 @kernel
-def _log_spread(first: Floats, second: Floats) -> float:
-    """The log determinant of two errors' products, kept finite where one repeats the other."""
+def _log_determinant(first: Floats, second: Floats) -> float:
+    """The log determinant of two residuals' Gram matrix, kept finite if they are collinear."""
     apart = _dot(first, first) * _dot(second, second)
     return float(np.log(max(apart - _dot(first, second) ** 2, _NO_VARIANCE * apart)))

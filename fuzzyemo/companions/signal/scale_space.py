@@ -7,7 +7,7 @@ from fuzzyemo.common.arrays import Floats, Ints
 from fuzzyemo.common.jit import kernel
 
 SCALES = 16
-# The Gaussian's deviation grows by this share of the spectrum a scale: half an order in 128.
+# The Gaussian's deviation grows by this share of the spectrum's length at each scale.
 SCALE_STEP = 1 / 256
 
 
@@ -54,7 +54,7 @@ def otsu_thresholds(lives: Ints) -> Ints:
 
 @kernel
 def _follow(smoothed: Floats, places: Ints) -> None:
-    """Slide each living minimum downhill. It dies (-1) at an edge, or where a nearer one lands."""
+    """Track each minimum to the next scale. It ends (-1) at an edge, or on meeting a nearer one."""
     size = smoothed.shape[1]
     for row in range(len(smoothed)):
         owners = np.full(size, -1)
