@@ -28,7 +28,10 @@ REGAIN_SECONDS = 60.0
 _POLL_SECONDS = 0.5
 # Bounds the inputs and results that the cluster holds at once.
 _QUEUED_PER_WORKER = 8
-_START_WORKERS = "Start some with: dask worker ADDRESS --nworkers N --nthreads 1"
+_START_WORKERS = (
+    "Start some with: dask worker ADDRESS --host HOST --dashboard-address HOST:0 "
+    "--nworkers N --nthreads 1"
+)
 
 
 @contextmanager
@@ -105,7 +108,7 @@ def _check_cluster(client: Any, timeout: float) -> None:
 
 
 def _check_versions(client: Any) -> None:
-    """Ask through the standard library, which a machine without this package has too."""
+    """Check every machine's version, with a call that also runs where fuzzyemo is absent."""
     version = partial(pkgutil.resolve_name, "fuzzyemo.common.version:__version__")
     try:
         answers = [client.run_on_scheduler(version)]
