@@ -18,7 +18,7 @@ test test-oldest: export OPENBLAS_NUM_THREADS = 1
 demo: .venv/installed
 	@mkdir -p demo
 	@$(BIN)/python examples/wine_table.py demo/wine.csv
-	@printf '\n== Rules for the wine table that scikit-learn ships (the first run compiles kernels)\n\n'
+	@printf '\n== Rules for the wine table that scikit-learn ships\n\n'
 	@$(BIN)/fuzzyemo mine demo/wine.csv --target class -o demo/wine.toml
 	@printf '\n== Their cross-validated score\n\n'
 	@$(BIN)/fuzzyemo evaluate demo/wine.csv --target class

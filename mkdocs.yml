@@ -5,8 +5,11 @@ use_directory_urls: false
 
 nav:
   - Home: index.md
+  - Install: install.md
   - Tutorials:
       - A table: tutorial-table.md
+      - A number: tutorial-number.md
+      - Your own rules: tutorial-typed.md
       - EEG: tutorial-eeg.md
   - Guides:
       - Mine rules: mine.md
@@ -14,16 +17,18 @@ nav:
       - Audit: audit.md
       - The report and plots: report.md
       - Tune: tune.md
+      - Rules as text: typed-rules.md
       - Deploy: deploy.md
       - More cores and machines: parallel.md
       - Recordings and features: eeg.md
-      - Upgrading from 0.1: upgrading.md
+      - Upgrading: upgrading.md
   - How it works:
       - The model: model.md
       - The method: method.md
       - The papers: papers.md
       - Benchmarks: benchmarks.md
   - Reference:
+      - Commands: commands.md
       - File formats and limits: formats.md
       - The rule file: rule-file.md
       - Exports: exports.md

@@ -27,12 +27,13 @@ EXAMPLE = re.compile(
 )
 
 
-def working_folder(scratch):
-    """A folder like the checkout's demo/, which holds only wine.csv."""
-    (scratch / "examples").symlink_to(ROOT / "examples")
-    (scratch / "demo").mkdir()
-    wine_table().to_csv(scratch / "demo" / "wine.csv", index=False)
-    return scratch / "demo"
+def working_folder(scratch, page):
+    """Fill `scratch` with what the reader of a page has, and no more."""
+    if page in ("README.md", "tutorial-eeg.md"):
+        (scratch / "examples").symlink_to(ROOT / "examples")
+    elif not page.startswith("tutorial"):
+        wine_table().to_csv(scratch / "wine.csv", index=False)
+    return scratch
 
 
 def with_fresh_output(text, folder):

@@ -4,8 +4,8 @@ import io
 import shutil
 
 from PIL import Image
-from sklearn.datasets import load_breast_cancer
 
+from examples.tumour_table import tumour_table
 from fuzzyemo import FuzzyRuleClassifier, report
 from scripts.browser import PROGRAMS, chromium
 from scripts.doc_examples import ROOT
@@ -20,13 +20,13 @@ nav { margin-bottom: 0.4rem; }
 
 
 def remake_report_picture(path=ROOT / "docs" / "images" / "report.png"):
-    """Mine the Wisconsin breast cancer table that scikit-learn ships, and photograph the report."""
-    X, codes = load_breast_cancer(return_X_y=True, as_frame=True)
-    y = codes.map({0: "malignant", 1: "benign"}).rename("diagnosis")
-    model = FuzzyRuleClassifier(max_rules=5, max_conditions=2, focus="malignant").fit(X, y)
+    """Mine the rules that the README shows, and photograph their report."""
+    X = tumour_table()
+    y = X.pop("diagnosis")
+    model = FuzzyRuleClassifier(max_rules=5, max_conditions=1, focus="malignant").fit(X, y)
     with chromium(next(filter(None, map(shutil.which, PROGRAMS)))) as browser:
         page = browser.new_page(viewport={"width": 1100, "height": 600}, device_scale_factor=1.5)
-        page.set_content(report(model, X, y, table_name="Wisconsin breast cancer (UCI)"))
+        page.set_content(report(model, X, y, table_name="tumours.csv"))
         page.add_style_tag(content=_CROP)
         picture = Image.open(io.BytesIO(page.screenshot(full_page=True))).convert("RGB")
     picture.quantize(256, Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE).save(

@@ -7,20 +7,21 @@ import matplotlib as mpl
 import pytest
 from typer.main import get_command
 
-from fuzzyemo import RuleBase, read_table
+from fuzzyemo import RuleBase, __version__, evaluate, read_table
 from fuzzyemo.cli.app import build_app
 from fuzzyemo.features.simulation import PLANTED
-from scripts.doc_examples import EXAMPLE, PAGES, ROOT, with_fresh_output, working_folder
+from scripts.command_reference import command_reference
+from scripts.doc_examples import EXAMPLE, PAGES, with_fresh_output, working_folder
 
 pytestmark = pytest.mark.filterwarnings("ignore::fuzzyemo.FuzzyEmoWarning")
 
 TEXTS = {page.name: page.read_text(encoding="utf-8") for page in PAGES}
-TUTORIALS = ("tutorial-table.md", "tutorial-eeg.md")
+TUTORIALS = ("tutorial-table.md", "tutorial-typed.md", "tutorial-eeg.md")
 
 
 def followed(name, scratch):
     mpl.use("agg")
-    folder = working_folder(scratch)
+    folder = working_folder(scratch, name)
     with_fresh_output(TEXTS[name], folder)
     return folder
 
@@ -40,6 +41,14 @@ def test_in_the_table_tutorial_tuning_mends_the_rules(tmp_path):
         for name in ("rules.toml", "tuned.toml")
     )
     assert after > max(0.9, before + 0.05)
+
+
+def test_in_the_typed_tutorial_the_wrong_rule_is_found_and_the_result_validates(tmp_path):
+    folder = followed("tutorial-typed.md", tmp_path)
+    verdicts = RuleBase.load(folder / "tuned.toml").provenance["lineage"][-1]["verdicts"]
+    assert [verdicts[0]["verdict"], verdicts[2]["verdict"]] == ["confirmed", "contradicted"]
+    rows = read_table(folder / "validation.csv")
+    assert evaluate(folder / "tuned.toml", rows.drop(columns="outcome"), rows["outcome"]).auc > 0.7
 
 
 def test_in_the_eeg_tutorial_the_new_persons_clips_end_in_the_right_class(tmp_path):
@@ -71,7 +80,8 @@ def test_links_lead_somewhere(page):
 def test_every_flag_in_the_manual_exists():
     commands = get_command(build_app()).commands.values()
     flags = {f for each in commands for p in each.params for f in (*p.opts, *p.secondary_opts)}
-    of_other_programs = {"--help", "--host", "--nworkers", "--nthreads", "--eval"}
+    of_other_programs = {"--help", "--version", "--no-deps", "--eval"}
+    of_other_programs |= {"--host", "--port", "--dashboard-address", "--nworkers", "--nthreads"}
     for name, text in TEXTS.items():
         if name != "benchmarks.md":
             assert set(re.findall(r"--[a-z][a-z-]+", text)) <= flags | of_other_programs, name
@@ -84,6 +94,9 @@ def test_the_rule_file_in_the_docs_opens(tmp_path):
     assert rules.predict({"alcohol": 14, "cask": "oak"}) == "barolo"
 
 
-def test_the_readme_shows_the_shipped_wine_rules():
-    shipped = RuleBase.load(ROOT / "rulebases" / "wine.toml")
-    assert all(str(rule) in TEXTS["README.md"] for rule in shipped.rules)
+def test_the_command_reference_is_current():
+    assert TEXTS["commands.md"] == command_reference(), "run: python -m scripts.command_reference"
+
+
+def test_the_manual_names_the_wheel_of_this_version():
+    assert set(re.findall(r"fuzzyemo-([\d.]+)-py3", "".join(TEXTS.values()))) == {__version__}
