@@ -39,7 +39,7 @@ theme:
   name: material
   # Web fonts would come from another host.
   font: false
-  features: [navigation.sections, navigation.footer, content.code.copy, toc.follow]
+  features: [navigation.sections, navigation.footer, content.code.copy, toc.follow, toc.integrate]
 extra_css: [site.css]
 
 markdown_extensions:

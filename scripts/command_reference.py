@@ -17,9 +17,9 @@ _INTRODUCTION = """\
 <!-- Generated from the program by `python -m scripts.command_reference`. Do not edit. -->
 # Commands
 
-`fuzzyemo COMMAND --help` prints the same as this page, and `fuzzyemo --version` the version. Results go to
-standard output, and notes and errors to standard error. The exit status is 2 for bad input.
-Each command has [a function in Python](api.md).
+`fuzzyemo COMMAND --help` prints the same as this page. Results go to standard output, and notes and
+errors to standard error. The exit status is 2 for bad input. Each command has
+[a function in Python](api.md).
 """
 _VALUES = {int: "N", float: "NUMBER", Path: "PATH", str: "TEXT"}
 
@@ -66,7 +66,7 @@ def _entry(parameter, declared):
     if info.max is not None:
         meaning.append(f"From {info.min:,} to {info.max:,}.")
     elif info.min:
-        meaning.append(f"At least {info.min:,}.")
+        meaning.append(f"Minimum: {info.min:,}.")
     if kind is not bool and declared.default not in (None, declared.empty):
         meaning.append(f"Default: `{declared.default}`.")
     if parameter.param_type_name == "argument":
