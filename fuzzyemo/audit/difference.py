@@ -10,11 +10,12 @@ import pandas as pd
 from fuzzyemo.audit.records import rule_record
 from fuzzyemo.common.names import counted
 from fuzzyemo.rules import Rule, RuleBase, Variable
-from fuzzyemo.rules.layout import rule_block, wrapped
+from fuzzyemo.rules.figures import is_placeholder
 from fuzzyemo.rules.matching import Names, match_names, match_rules, say_the_same
 from fuzzyemo.rules.rule import Label, value_text
 from fuzzyemo.rules.rule_base import RulesLike, as_rule_base
 from fuzzyemo.rules.text import EXPLORATORY, named_class, number, sentence, terms_text, word
+from fuzzyemo.rules.wrapping import rule_block, wrapped
 
 
 class RulePair(NamedTuple):
@@ -132,7 +133,7 @@ class Diff:
                 heading: [rule_block(rule, f"  {sign} {rule.id}  ") for sign, rule in lines]
                 for heading, lines in rules.items()
             },
-            "Rules reweighted": _indented(_reweighted_text(*pair) for pair in self.reweighted),
+            "Rules reweighted": [_reweighted_text(*pair) for pair in self.reweighted],
             "Base weights": _indented(map(_base_weight_text, self.base_weights)),
             "Terms moved": _indented(_moves_text(self.moved)),
             "Other changes": _indented(self.other),
@@ -203,8 +204,7 @@ def _hedged_anew(old: Rule, new: Rule) -> bool:
 
 
 def _base_weight_changes(a: RuleBase, b: RuleBase, names: Names) -> Iterator[BaseWeightChange]:
-    if "typed" in a.provenance or "typed" in b.provenance:
-        # Typed rules have only placeholders.
+    if is_placeholder(a, "base_weights") or is_placeholder(b, "base_weights"):
         return
     if a.regression and b.regression and a.base_weights != b.base_weights:
         yield BaseWeightChange(None, a.base_weights[0], b.base_weights[0])
@@ -282,7 +282,7 @@ def _reweighted_text(old: Rule, new: Rule) -> str:
     was = "" if old.id == new.id else f", was rule {old.id}"
     size = "by" if new._target else "weight"
     before, after = (None if rule._unweighted else rule.weight for rule in (old, new))
-    return f"{new.id}  {sentence(new)}   ({size} {_arrow(before, after, 'unknown')}{was})"
+    return rule_block(new, f"  {new.id}  ", f"   ({size} {_arrow(before, after, 'unknown')}{was})")
 
 
 def _base_weight_text(change: BaseWeightChange) -> str:

@@ -33,7 +33,7 @@ def joined(items: Sequence[object], most: int = 12) -> str:
 
 
 def amounts(*values: float) -> list[str]:
-    """Numbers in a target's units, with enough digits to tell them apart whatever its offset."""
+    """Numbers for a sentence, with enough digits to tell them apart however large they are."""
     size, spread = max(map(abs, values)), max(values) - min(values)
     digits = 3 + math.floor(math.log10(size / spread)) if 0 < spread < math.inf else 4
     return [rounded(value, max(digits, 4)) for value in values]

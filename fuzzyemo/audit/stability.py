@@ -14,7 +14,7 @@ from fuzzyemo.common.names import find
 from fuzzyemo.rules import RuleBase
 from fuzzyemo.rules.figures import recorded
 from fuzzyemo.rules.inputs import match_values
-from fuzzyemo.rules.matching import content, match_names, recurrence, wording
+from fuzzyemo.rules.matching import match_names, recurrence, statement, wording
 from fuzzyemo.rules.rule import DIRECTIONS
 
 # Two rules are alike if the cosine between their firings on the table is at least this.
@@ -62,9 +62,9 @@ def stability_among(rules: RuleBase, mined: list[RuleBase], frame: pd.DataFrame)
     uses = Counter({variable.name: 0 for variable in rules.used_variables})
     for other in mined:
         spelling = match_names(other, rules)
-        said = {content(rule, spelling) for rule in other.rules} | {*map(wording, other.rules)}
+        said = {statement(rule, spelling) for rule in other.rules} | {*map(wording, other.rules)}
         repeated = np.array(
-            [bool({content(rule), wording(rule)} & said) for rule in rules.rules], dtype=bool
+            [bool({statement(rule), wording(rule)} & said) for rule in rules.rules], dtype=bool
         )
         thens = pd.Series([rule.then for rule in other.rules], dtype=object)
         allied = classes[:, None] == match_values(outcomes, thens)

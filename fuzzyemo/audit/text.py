@@ -5,7 +5,7 @@ from fuzzyemo.audit.result import Audit
 from fuzzyemo.audit.statistics import RuleStatistics
 from fuzzyemo.common.arrays import Ints
 from fuzzyemo.common.names import counted
-from fuzzyemo.rules.layout import opening_paragraphs, rule_block, rule_table, wrapped
+from fuzzyemo.rules.layout import opening_paragraphs, rule_table, wrapped
 from fuzzyemo.rules.rule_base import has_peaks
 from fuzzyemo.rules.text import (
     as_worded,
@@ -15,6 +15,7 @@ from fuzzyemo.rules.text import (
     rounded,
     word,
 )
+from fuzzyemo.rules.wrapping import rule_block
 
 _SOURCES = {
     True: "These figures are from the training data, so they flatter the rules. "
@@ -112,7 +113,7 @@ def _rule_lines(audit: Audit, statistics: RuleStatistics) -> list[str]:
     if (lost := statistics.r2_lost) is not None:
         lines.append(_loss_text("R²", lost, f"{abs(lost):.3f}"))
     if len(statistics.rows):
-        lines.append(f"fires on {rows_text(statistics.rows)}")
+        lines.append(f"met at least in part by {rows_text(statistics.rows)}")
     if against is not None and len(against):
         lines[-1] += f"; {_counterexample_text(audit, statistics)} in {rows_text(against)}"
     if audit.stability is not None:

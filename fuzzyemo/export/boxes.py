@@ -32,11 +32,11 @@ def coloured(markup: str, colour: str) -> str:
     return f'<FONT COLOR="{colour}">{markup}</FONT>' if markup else ""
 
 
-def wrapped(text: str, width: int = 48) -> str:
-    return "<BR/>".join(wrapped_lines(text, width)) or " "
+def label_text(text: str, width: int = 48) -> str:
+    return "<BR/>".join(label_lines(text, width)) or " "
 
 
-def wrapped_lines(text: str, width: int) -> list[str]:
+def label_lines(text: str, width: int) -> list[str]:
     """Escaped lines. Graphviz gives a backslash a meaning even in these labels."""
     lines = textwrap.wrap(markup_safe(text), width, max_lines=_MAX_LINES, break_on_hyphens=False)
     return [html.escape(line).replace("\\", "\\\\") for line in lines]

@@ -7,7 +7,7 @@ import graphviz
 from fuzzyemo.audit.explaining import explain_one
 from fuzzyemo.common.errors import FuzzyEmoError
 from fuzzyemo.common.files import StrPath, replacing, write_text
-from fuzzyemo.export.boxes import Box, box_labels, coloured, wrapped, wrapped_lines
+from fuzzyemo.export.boxes import Box, box_labels, coloured, label_lines, label_text
 from fuzzyemo.export.wording import credit_lines
 from fuzzyemo.plot.colours import class_colour, rule_colour, tint
 from fuzzyemo.rules import Explanation, Rule, RuleBase, Variable
@@ -176,22 +176,22 @@ class _Drawing:
         rules = self.base
         texts = [exploratory_text(rules), scale_text(rules), figures_note(rules)]
         texts += credit_lines(rules)
-        lines = [line for text in texts for line in wrapped_lines(text, 130)]
+        lines = [line for text in texts for line in label_lines(text, 130)]
         if lines:
             label = "<" + "".join(f'{line}<BR ALIGN="LEFT"/>' for line in [" ", *lines]) + ">"
             self.dot.attr(label=label, labeljust="l", fontname=_FONT, fontsize="8")
 
     def _variable_box(self, variable: Variable) -> Box:
-        title = f"<B>{wrapped(word(variable.name))}</B>"
+        title = f"<B>{label_text(word(variable.name))}</B>"
         if self.explanation is not None:
             value = self.explanation.values[variable.name]
             shown = f"{value:.6g}" if isinstance(value, float) else word(value)
             # In SVG, a plain space after the bold name would be dropped.
-            title += "&nbsp;" + ("(missing)" if value is None else f"= {wrapped(shown)}")
+            title += "&nbsp;" + ("(missing)" if value is None else f"= {label_text(shown)}")
         cells = [f'<TD BGCOLOR="{_PAPER}">{title}</TD>']
         for port, condition in enumerate(self.conditions):
             if condition.variable == variable.name:
-                terms = wrapped(choice_text(condition, threshold=True), 56)
+                terms = label_text(choice_text(condition, threshold=True), 56)
                 cells.append(f'<TD PORT="t{port}" ALIGN="RIGHT" BALIGN="RIGHT">{terms}</TD>')
         return Box(cells, _PALE_INK, ruled=True)
 
@@ -201,7 +201,7 @@ class _Drawing:
     def _rule_box(self, rule: Rule) -> Box:
         fired, idle = self.fired.get(rule.id), self._is_idle(rule)
         colour, ink = (_FADED, _PALE_INK) if idle else (rule_colour(self.base, rule), _INK)
-        then = f"THEN <B>{wrapped(conclusion_text(rule), _RULE_WIDTH)}</B>"
+        then = f"THEN <B>{label_text(conclusion_text(rule), _RULE_WIDTH)}</B>"
         if not self.base.regression and not rule._unweighted:
             then += f"&nbsp;(weight {number(rule.weight)})"
         if fired is None:
@@ -215,9 +215,9 @@ class _Drawing:
             f"{word(each.variable)} is {choice_text(each)}{truth}"
             for each, truth in zip(rule.conditions, truths, strict=True)
         )
-        head = f"<B>Rule {rule.id}</B>&nbsp; {wrapped(f'IF {premise}', _RULE_WIDTH)}"
+        head = f"<B>Rule {rule.id}</B>&nbsp; {label_text(f'IF {premise}', _RULE_WIDTH)}"
         if figures:
-            then += coloured(f"&nbsp; &nbsp;{wrapped(figures, _RULE_WIDTH)}", _MUTED)
+            then += coloured(f"&nbsp; &nbsp;{label_text(figures, _RULE_WIDTH)}", _MUTED)
         cells = [
             f'<TD ALIGN="LEFT" BALIGN="LEFT" BGCOLOR="{fill}">{coloured(text, ink)}</TD>'
             for text, fill in ((head, "white"), (then, tint(colour, 0.2)))
@@ -267,6 +267,6 @@ class _Drawing:
 
 
 def _output_cells(name: Label, fill: str, lines: list[str]) -> list[str]:
-    title = f'<FONT POINT-SIZE="14"><B>{wrapped(word(name))}</B></FONT>'
+    title = f'<FONT POINT-SIZE="14"><B>{label_text(word(name))}</B></FONT>'
     head = f'<TD BGCOLOR="{fill}" CELLPADDING="6">{title}</TD>'
     return [head, *(f"<TD>{line}</TD>" for line in lines)]

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 
 from fuzzyemo.common.errors import note
-from fuzzyemo.export.sugeno import Input, Shape, System, sugeno_system
+from fuzzyemo.export.sugeno import Input, System, Trapezoid, sugeno_system
 from fuzzyemo.rules.rule_base import RulesLike, as_rule_base
 from fuzzyemo.rules.text import number
 
@@ -90,7 +90,7 @@ def _rule_line(system: System, position: int, heaviest: float) -> str:
     return f"{' '.join(map(str, premise))}, {' '.join(verdicts)} ({weight}) : 1"
 
 
-def _finite_corners(shape: Shape) -> list[float]:
+def _finite_corners(shape: Trapezoid) -> list[float]:
     pairs = zip(shape.corners, _FAR_CORNERS, strict=True)
     return [corner if abs(corner) < abs(far) else far for corner, far in pairs]
 

@@ -37,7 +37,7 @@ _LOW_END = (-2e170, -1e170)
 
 
 @dataclass(frozen=True)
-class Shape:
+class Trapezoid:
     """A named trapezoid. An open shoulder has infinite corners."""
 
     name: str
@@ -48,7 +48,7 @@ class Shape:
 class Input:
     name: str
     variable: Variable
-    shapes: dict[Run, Shape]
+    shapes: dict[Run, Trapezoid]
 
     @property
     def range(self) -> tuple[float, float]:
@@ -181,7 +181,7 @@ def _input(name: str, variable: Variable, flat: list[FlatRule]) -> Input:
         whole = (first, last) == (0, count - 1)
         wanted = "anything" if whole else " or ".join(variable.term_names[first : last + 1])
         corners = trapezoid([0], 0, 0) if whole else _corners(variable, first, last)
-        shapes[first, last] = Shape(names.make(wanted, "term"), corners)
+        shapes[first, last] = Trapezoid(names.make(wanted, "term"), corners)
     return Input(name, variable, shapes)
 
 

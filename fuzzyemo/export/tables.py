@@ -13,6 +13,7 @@ from fuzzyemo.common.names import printable, suggestion
 from fuzzyemo.export.latex import latex_table
 from fuzzyemo.export.wording import credit_lines, footer_text
 from fuzzyemo.rules import RuleBase, Variable
+from fuzzyemo.rules.figures import is_placeholder
 from fuzzyemo.rules.layout import figure_cells, opening_paragraphs, wrapped
 from fuzzyemo.rules.rule import Label, value_text
 from fuzzyemo.rules.rule_base import RulesLike, as_rule_base, output_of
@@ -97,7 +98,9 @@ def _csv(rules: RuleBase) -> str:
     for rule in rules.rules:
         terms = "; ".join(legends[word(each.variable)] for each in rule.conditions)
         label = printable(value_text(rule.then))
-        weights = number(rule.effect), number(rules.base_weights[output_of(rules, rule)])
+        base = number(rules.base_weights[output_of(rules, rule)])
+        effect = "" if rule._unweighted else number(rule.effect)
+        weights = effect, "" if is_placeholder(rules, "base_weights") else base
         figures = [""] * len(keys)
         if rule.figures:
             figures = [*map(number, astuple(rule.figures)), figures_text(rule)]

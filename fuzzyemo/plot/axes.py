@@ -57,7 +57,7 @@ def shortened(name: object, most: int = 24) -> str:
     return text if len(text) <= most else f"{text[: most // 2]}…{text[-((most - 1) // 2) :]}"
 
 
-def wrapped(text: str, width: int, lines: int = 3) -> str:
+def abridged(text: str, width: int, lines: int = 3) -> str:
     """A sentence over a few lines. A longer one loses its middle, and keeps its conclusion."""
     parts = textwrap.wrap(shortened(text, 10_000), width, break_on_hyphens=False)
     if len(parts) > lines:

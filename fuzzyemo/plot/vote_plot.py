@@ -7,7 +7,7 @@ from matplotlib.axes import Axes
 from fuzzyemo.audit.explaining import explain_one
 from fuzzyemo.audit.finding import amounts
 from fuzzyemo.common.names import counted
-from fuzzyemo.plot.axes import PLAIN, SMALL, axes_for, mark_exploratory, shortened, wrapped
+from fuzzyemo.plot.axes import PLAIN, SMALL, abridged, axes_for, mark_exploratory, shortened
 from fuzzyemo.plot.colours import GREY, class_colour, rule_colour, tint
 from fuzzyemo.rules import Explanation, FiredRule, RuleBase
 from fuzzyemo.rules.inputs import Table
@@ -111,7 +111,7 @@ def _steps(
 ) -> list[_Bar]:
     """Each bar begins where the one before it ends."""
     steps = [
-        (wrapped(f"{f.rule.id}  {sentence(f.rule)}", 64), f.vote, rule_colour(rules, f.rule))
+        (abridged(f"{f.rule.id}  {sentence(f.rule)}", 64), f.vote, rule_colour(rules, f.rule))
         for f in own
         if f in named
     ]

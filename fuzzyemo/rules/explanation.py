@@ -9,6 +9,7 @@ from fuzzyemo.common.names import printable
 from fuzzyemo.rules.inputs import Table, as_frame, encode_column, pick_columns, unseen_rows
 from fuzzyemo.rules.rule import Condition, Label, Rule, plain_label
 from fuzzyemo.rules.text import EXPLORATORY, number, rounded, word
+from fuzzyemo.rules.wrapping import rule_block, wrapped
 
 if TYPE_CHECKING:
     from fuzzyemo.rules.rule_base import RuleBase
@@ -81,48 +82,50 @@ class Explanation:
     exploratory: bool = False
 
     def __str__(self) -> str:
-        return f"{EXPLORATORY}\n\n{self._arithmetic()}" if self.exploratory else self._arithmetic()
+        if self.base_value is None:
+            chance = self.probabilities[self.prediction]
+            answer, sums = f"{word(self.prediction)} (probability {chance:.3f})", self._votes_text()
+        else:
+            answer, sums = total_text(self), self._sum_text(self.base_value)
+        bases = "weights decide" if self.base_value is None else "value decides"
+        blocks = [
+            wrapped(EXPLORATORY) if self.exploratory else "",
+            f"Prediction: {answer}",
+            *map(self._rule_text, self.fired),
+            "" if self.covered else f"Not covered: no rule fires noticeably, so the base {bases}.",
+            sums,
+        ]
+        return "\n\n".join(filter(None, blocks))
 
-    def _arithmetic(self) -> str:
-        lines = [line for fired in self.fired for line in self._rule_lines(fired)]
-        if not self.covered:
-            bases = "weights decide" if self.base_value is None else "value decides"
-            lines += [f"Not covered: no rule fires noticeably, so the base {bases}.", ""]
-        if self.base_value is not None:
-            return "\n".join(self._around_sum(lines, self.base_value))
-        chance = self.probabilities[self.prediction]
-        lines[:0] = [f"Prediction: {word(self.prediction)} (probability {chance:.3f})", ""]
-        lines.append("Votes (base weight + rules):")
+    def _votes_text(self) -> str:
+        lines = ["Votes (base weight + rules):"]
         for label, total in self.votes.items():
-            parts = [
-                self.base_weights[label],
-                *(f.vote for f in self.fired if f.rule.then == label),
-            ]
-            sum_text = " + ".join(f"{part:.4f}" for part in parts)
-            total_text = f" = {total:.4f}" if len(parts) > 1 else ""
-            lines.append(f"  {word(label)}: {sum_text}{total_text}")
+            own = [fired.vote for fired in self.fired if fired.rule.then == label]
+            parts = " + ".join(f"{part:.4f}" for part in [self.base_weights[label], *own])
+            line = f"{word(label)}: {parts}" + (f" = {total:.4f}" if own else "")
+            lines.append(wrapped(line, "  ", " " * 6))
         return "\n".join(lines)
 
-    def _around_sum(self, lines: list[str], base: float) -> list[str]:
+    def _sum_text(self, base: float) -> str:
         steps, total = [fired.vote for fired in self.fired], total_text(self)
         parts = [number(base), *(f"{'-' if s < 0 else '+'} {rounded(abs(s), 6)}" for s in steps)]
-        arithmetic = f"Base value + rules: {' '.join(parts)} = {total}"
         if self.floor is not None and (summed := base + sum(steps)) < self.floor:
-            raised = f"{rounded(summed, 6)}, which is raised to the floor of {number(self.floor)}"
-            arithmetic = f"Base value + rules: {' '.join(parts)} = {raised}"
-        return [f"Prediction: {total}", "", *lines, arithmetic]
+            total = f"{rounded(summed, 6)}, which is raised to the floor of {number(self.floor)}"
+        return wrapped(f"Base value + rules: {' '.join(parts)} = {total}", hanging="  ")
 
-    def _rule_lines(self, fired: FiredRule) -> list[str]:
+    def _rule_text(self, fired: FiredRule) -> str:
         rule = fired.rule
-        lines = [f"Rule {rule.id}: {rule}"]
-        for condition, membership in zip(rule.conditions, fired.memberships, strict=True):
-            lines.append(f"  {membership:.4f}  {condition}; {self._value(condition)}")
+        lines = [
+            wrapped(f"{condition}; {self._value(condition)}", f"  {truth:.4f}  ", " " * 10)
+            for condition, truth in zip(rule.conditions, fired.memberships, strict=True)
+        ]
         product = (
             f"weight {number(rule.weight)} = {fired.vote:.4f} for {word(rule.then)}"
             if self.base_value is None
             else f"effect {number(rule.effect)} = {rounded(fired.vote, 6)}"
         )
-        return [*lines, f"  firing {fired.firing:.4f} × {product}", ""]
+        heading = rule_block(rule, f"Rule {rule.id}: ")
+        return "\n".join([heading, *lines, f"  firing {fired.firing:.4f} × {product}"])
 
     def _value(self, condition: Condition) -> str:
         name, variable = condition.variable, condition._source
@@ -146,9 +149,9 @@ def explain_rows(rules: "RuleBase", X: Table) -> list[Explanation]:
     """One explanation for each row."""
     frame = as_frame(X)
     predictions, covered, firings = rules.predict(frame), rules.covered(frame), rules.firings(frame)
-    votes = chances = np.empty((len(frame), 0))
-    if not rules.regression:
-        votes, chances = rules.votes(frame), rules.predict_proba(frame)
+    no_classes = np.empty((len(frame), 0))
+    votes = no_classes if rules.regression else rules.votes(frame)
+    chances = no_classes if rules.regression else rules.predict_proba(frame)
     degrees, unseen, blank, cells = {}, {}, {}, {}
     for variable in rules.used_variables:
         name, (column,) = variable.name, pick_columns([variable.name], frame)

@@ -13,14 +13,13 @@ from fuzzyemo.rules.figures import focus_of, is_placeholder
 from fuzzyemo.rules.numbers import comparable, number, percent, rounded
 from fuzzyemo.rules.rule import Rule, as_number
 from fuzzyemo.rules.rule_base import RuleBase, has_peaks
+from fuzzyemo.rules.wrapping import WIDTH, filled, rule_clauses
+from fuzzyemo.rules.wrapping import wrapped as wrapped
 
-WIDTH = 100
 # However many columns stand beside it, a sentence gets this much room.
 _NARROWEST = 40
 # A class with a longer name gets the column head "in class".
 _LONGEST_HEAD = 12
-# Lines break between words. A quoted name counts as one word, and so does "(over about 13)".
-_WORD = re.compile(r'(?:"[^"]*"|\([^()"]{1,30}\)|[^ ])+')
 _AFTER_A_TERM = re.compile(r"(?<=%\],) |(?<=%\] <) ")
 
 
@@ -98,40 +97,9 @@ def column_notes(rules: RuleBase, columns: Iterable[Column]) -> list[str]:
     return [*notes, *filter(None, [text.correction_note(rules)])]
 
 
-def wrapped(line: str, indent: str = "", hanging: str | None = None, width: int = WIDTH) -> str:
-    """Text broken at spaces to fit the page. Later lines start with `hanging`, or `indent`."""
-    return "\n".join(_filled([line], width, indent, indent if hanging is None else hanging))
-
-
-def _filled(clauses: Iterable[str], width: int, indent: str, hanging: str) -> list[str]:
-    """Fill lines with whole clauses. Only a clause that is longer than a line is split."""
-    lines: list[str] = []
-    for clause in clauses:
-        # Wide letters, as in Chinese, take two cells.
-        fits = cell_len((hanging if lines else indent) + clause) <= width
-        for at, piece in enumerate([clause] if fits else _WORD.findall(clause)):
-            if lines and (fits or at) and cell_len(f"{lines[-1]} {piece}") <= width:
-                lines[-1] += f" {piece}"
-            else:
-                lines.append((hanging if lines else indent) + piece)
-    return lines
-
-
-def _clauses(rule: Rule) -> list[str]:
-    conditions = [f"{'AND' if at else 'IF'} {each}" for at, each in enumerate(rule.conditions)]
-    return [*conditions, f"THEN {text.conclusion_text(rule)}"]
-
-
-def rule_block(rule: Rule, start: str) -> str:
-    """A rule with its weight, after `start`. A long one is broken before AND or THEN."""
-    *conditions, then = _clauses(rule)
-    clauses = [*conditions, then + text.weight_text(rule)]
-    return "\n".join(_filled(clauses, WIDTH, start, " " * len(start)))
-
-
 def _legend_lines(rules: RuleBase) -> Iterator[str]:
     for name, terms in text.legend(rules).items():
-        yield from _filled(_AFTER_A_TERM.split(f"{name}: {terms}"), WIDTH, "  ", " " * 6)
+        yield from filled(_AFTER_A_TERM.split(f"{name}: {terms}"), WIDTH, "  ", " " * 6)
 
 
 def rule_table(rules: RuleBase, extra: Sequence[Column] = ()) -> str:
@@ -142,7 +110,7 @@ def rule_table(rules: RuleBase, extra: Sequence[Column] = ()) -> str:
     widths = [max(map(cell_len, [each.head, *each.cells.values()])) + 2 for each in columns]
     margin = max(len(str(rule.id)) for rule in rules.rules) + 2
     room = max(WIDTH - margin - sum(widths), _NARROWEST)
-    sentences = {rule.id: _filled(_clauses(rule), room, "", "") for rule in in_page_order(rules)}
+    sentences = {rule.id: filled(rule_clauses(rule), room, "", "") for rule in in_page_order(rules)}
     room = min(room, max(cell_len(line) for lines in sentences.values() for line in lines))
 
     def row(start: str, cells: Iterable[str]) -> str:

@@ -12,7 +12,7 @@ from fuzzyemo.rules.variable import on_a_scale
 _OPPOSITES = {"low": "high", "high": "low", "some": "some"}
 
 
-class Content(NamedTuple):
+class Statement(NamedTuple):
     """What a rule says, whatever its id, its weight and the order of its conditions."""
 
     conditions: frozenset[tuple[str, frozenset[str]]]
@@ -27,7 +27,7 @@ class Names(NamedTuple):
     terms: dict[str, dict[str, str]]  # by the first base's name of the variable
 
 
-def content(rule: Rule, names: Names | None = None) -> Content:
+def statement(rule: Rule, names: Names | None = None) -> Statement:
     """A rule's conditions and conclusion; with `names`, renamed as in the other rule base."""
     variables, classes, terms = names or Names({}, {}, {})
     conditions = []
@@ -36,7 +36,7 @@ def content(rule: Rule, names: Names | None = None) -> Content:
         named = frozenset(words.get(term, term) for term in each.terms)
         conditions.append((variables.get(each.variable, each.variable), named))
     label = value_text(rule.then)
-    return Content(frozenset(conditions), classes.get(label, label))
+    return Statement(frozenset(conditions), classes.get(label, label))
 
 
 def wording(rule: Rule) -> Hashable:
@@ -46,11 +46,11 @@ def wording(rule: Rule) -> Hashable:
 
 
 def say_the_same(old: Rule, new: Rule, names: Names) -> bool:
-    return content(old, names) == content(new) or wording(old) == wording(new)
+    return statement(old, names) == statement(new) or wording(old) == wording(new)
 
 
-def direction(rules: RuleBase, rule: Rule) -> Content:
-    """A rule's content, with each condition reduced to its side: low, middle or high."""
+def direction(rules: RuleBase, rule: Rule) -> Statement:
+    """A rule's statement, with each condition reduced to its side: low, middle or high."""
 
     def side(condition: Condition) -> str:
         variable = rules.variable(condition.variable)
@@ -60,10 +60,10 @@ def direction(rules: RuleBase, rule: Rule) -> Content:
         return "low" if asked[0] else "high" if asked[-1] else "middle" if any(asked) else "none"
 
     sides = ((each.variable, frozenset({side(each)})) for each in rule.conditions)
-    return Content(frozenset(sides), value_text(rule.then))
+    return Statement(frozenset(sides), value_text(rule.then))
 
 
-def _directions(rules: RuleBase, rule: Rule) -> list[Content]:
+def _directions(rules: RuleBase, rule: Rule) -> list[Statement]:
     """The direction, and its mirror: `x is low → A` says the same as `x is high → B`."""
     own = direction(rules, rule)
     others = [each for each in rules.classes or DIRECTIONS if each != rule.then]
@@ -71,7 +71,7 @@ def _directions(rules: RuleBase, rule: Rule) -> list[Content]:
         return [own]
     ((name, (side,)),) = own.conditions
     mirror = frozenset({(name, frozenset({_OPPOSITES.get(side, "")}))})
-    return [own, Content(mirror, value_text(others[0]))]
+    return [own, Statement(mirror, value_text(others[0]))]
 
 
 def recurrence(rules: RuleBase, mined: list[RuleBase]) -> dict[int, float]:
@@ -106,11 +106,11 @@ def match_names(a: RuleBase, b: RuleBase) -> Names:
 
 def match_rules(a: RuleBase, b: RuleBase, names: Names) -> list[tuple[Rule, Rule]]:
     """Pair rules that say the same, then those that keep an id, then those one edit apart."""
-    old = {rule.id: content(rule, names) for rule in a.rules}
-    new = {rule.id: content(rule) for rule in b.rules}
+    old = {rule.id: statement(rule, names) for rule in a.rules}
+    new = {rule.id: statement(rule) for rule in b.rules}
     pairs: dict[int, int] = {}
 
-    def pair(keys: Callable[[int, Content], Iterable[Hashable]]) -> None:
+    def pair(keys: Callable[[int, Statement], Iterable[Hashable]]) -> None:
         waiting: dict[Hashable, list[int]] = {}
         for id, said in new.items():
             for key in keys(id, said):
@@ -122,7 +122,7 @@ def match_rules(a: RuleBase, b: RuleBase, names: Names) -> list[tuple[Rule, Rule
                 del old[id], new[partner]
 
     pair(lambda id, said: [(id, said)])
-    # If most rules kept both id and content, one base is taken for a copy of the other.
+    # If most rules kept both id and statement, one base is taken for a copy of the other.
     edited_by_hand = len(pairs) > len(a.rules) / 2
     pair(lambda _, said: [said])
     before, after = ({rule.id: rule for rule in each.rules} for each in (a, b))
@@ -138,11 +138,11 @@ def match_rules(a: RuleBase, b: RuleBase, names: Names) -> list[tuple[Rule, Rule
     return [(before[id], after[pairs[id]]) for id in before if id in pairs]
 
 
-def _near_keys(said: Content) -> list[Hashable]:
+def _near_keys(said: Statement) -> list[Hashable]:
     """Keys that two rules share if they differ in their class alone, or in one condition."""
     keys: list[Hashable] = [said.conditions, said]
     for condition in sorted(said.conditions, key=lambda each: each[0]):
-        rest = Content(said.conditions - {condition}, said.then)
+        rest = Statement(said.conditions - {condition}, said.then)
         keys.append((rest, condition[0]))
         if rest.conditions:
             keys.append(rest)

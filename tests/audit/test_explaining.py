@@ -7,7 +7,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from fuzzyemo import FuzzyEmoError
+from fuzzyemo import FuzzyEmoError, RuleBase
 from fuzzyemo.audit import explain
 from fuzzyemo.audit.records import json_text
 from fuzzyemo.rules import Variable
@@ -164,3 +164,13 @@ def test_the_table_of_an_explanation_adds_up_and_a_path_names_the_rules(tmp_path
     wine_rules().save(tmp_path / "rules.toml")
     why = explain(tmp_path / "rules.toml", WINE.iloc[70])
     assert why.to_frame().groupby("then")["vote"].sum().to_dict() == pytest.approx(why.votes)
+
+
+def test_an_explanation_fits_the_page():
+    variables = [Variable.from_peaks(f"a rather long name of column {n}", [0, 1]) for n in range(3)]
+    rules = RuleBase(variables, [], ["no", "yes"], [1, 0])
+    for _ in range(12):
+        rules = rules.with_rule({each.name: "high" for each in variables}, "yes")
+    text = str(explain(rules, {each.name: None for each in variables}))
+    assert max(map(len, text.splitlines())) <= 100
+    assert str(rules.rule(1)).replace("   ", " ") in " ".join(text.split())

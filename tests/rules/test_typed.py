@@ -329,6 +329,7 @@ def test_commands_work_without_peaks_or_say_what_is_needed(cli, tmp_path):
     X.assign(outcome=Y).to_csv(table, index=False)
     assert "IF age is at least 50 THEN diabetic" in cli("show", rules).out
     assert "at least 50" in cli("graph", rules).out
+    assert "THEN diabetic,diabetic,,," in cli("show", rules, "--format", "csv").out
     assert "contradict each other" in cli("audit", rules).out
     assert cli("diff", rules, rules).out == "No differences.\n"
     for command, *options in (["predict", table], ["explain", table, "--row", 1], ["audit", table]):

@@ -10,7 +10,7 @@ from fuzzyemo.audit.finding import joined
 from fuzzyemo.common.names import counted, printable
 from fuzzyemo.common.version import __version__
 from fuzzyemo.evaluation.result import Evaluation
-from fuzzyemo.export.page.summary import Score, folds_text
+from fuzzyemo.export.page.summary import Score, folds_phrase
 from fuzzyemo.rules import RuleBase
 from fuzzyemo.rules.figures import recorded
 from fuzzyemo.rules.matching import lineage
@@ -155,7 +155,7 @@ def _scoring(score: Score) -> Iterator[str]:
     rows = counted(result.rows, "row")
     if result.folds:
         yield (
-            f"Performance was estimated by cross-validation on {rows}, in {folds_text(result)}, "
+            f"Performance was estimated by cross-validation on {rows}, in {folds_phrase(result)}, "
             "with all of the mining repeated in each fold."
         )
     else:

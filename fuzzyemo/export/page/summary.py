@@ -102,7 +102,7 @@ def honest_score(
         title = "Cross-validated."
         basis = (
             f"The rules below were mined from all rows. For these scores, mining was repeated in "
-            f"{folds_text(result)}, and each run was scored on rows that it had not seen."
+            f"{folds_phrase(result)}, and each run was scored on rows that it had not seen."
         )
     elif result.training_data is False:
         title = "The saved rules on a new table."
@@ -119,7 +119,7 @@ def honest_score(
     return Score(title, f"{basis} Ranges are 95% intervals.", result, cautions)
 
 
-def folds_text(result: Result) -> str:
+def folds_phrase(result: Result) -> str:
     if result.groups is None:
         return f"{result.folds} folds of shuffled rows"
     return f"{result.folds} folds that hold out whole {result.held_out or 'groups'}"
