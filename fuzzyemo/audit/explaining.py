@@ -14,6 +14,7 @@ from fuzzyemo.rules.inputs import Table, as_frame
 from fuzzyemo.rules.rule import value_text
 from fuzzyemo.rules.rule_base import RulesLike, as_rule_base
 from fuzzyemo.rules.text import sentence, word
+from fuzzyemo.rules.wrapping import wrapped
 
 _SHOWN_CHANGES = 3
 
@@ -90,12 +91,14 @@ class RowExplanation(Explanation):
         blocks = [super().__str__()]
         for heading, names in (("Missing", self.missing), ("Unseen category", self.unseen)):
             if names:
-                blocks.append(f"{heading}: {', '.join(map(word, names))}")
+                blocks.append(wrapped(f"{heading}: {', '.join(map(word, names))}", hanging="  "))
         if not self.changes:
             return "\n\n".join([*blocks, "No change in a single variable changes the answer."])
-        first, *others = map(self._change_text, self.changes[:_SHOWN_CHANGES])
-        heading = "Smallest change" if self.base_value is None else "What would move it most"
-        lines = [f"{heading}: {first}", *(f"  or {change}" for change in others)]
+        heading = "Smallest change: " if self.base_value is None else "What would move it most: "
+        lines = (
+            wrapped(self._change_text(change), "  or " if at else heading, " " * 5)
+            for at, change in enumerate(self.changes[:_SHOWN_CHANGES])
+        )
         return "\n\n".join([*blocks, "\n".join(lines)])
 
     def _change_text(self, change: Change) -> str:

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 from fuzzyemo.common.names import find, fold
 from fuzzyemo.rules.rule import DIRECTIONS, Condition, Rule, Vocabulary, value_text
 from fuzzyemo.rules.rule_base import RuleBase
-from fuzzyemo.rules.text import choice_text
+from fuzzyemo.rules.text import choice_text, named_class
 from fuzzyemo.rules.variable import on_a_scale
 
 _OPPOSITES = {"low": "high", "high": "low", "some": "some"}
@@ -41,8 +41,8 @@ def statement(rule: Rule, names: Names | None = None) -> Statement:
 
 def wording(rule: Rule) -> Hashable:
     """A rule's words. Two rules can read `job is not clerk` and yet list different jobs."""
-    choices = frozenset((each.variable, choice_text(each)) for each in rule.conditions)
-    return choices, value_text(rule.then)
+    choices = frozenset((fold(each.variable), choice_text(each)) for each in rule.conditions)
+    return choices, value_text(named_class(rule)), named_class(rule) == rule.then
 
 
 def say_the_same(old: Rule, new: Rule, names: Names) -> bool:

@@ -9,7 +9,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from fuzzyemo import FuzzyEmoError, FuzzyEmoWarning, RuleBase
+from fuzzyemo import FuzzyEmoError, FuzzyEmoWarning, RuleBase, diff
 from fuzzyemo.rules.text import choice_text
 from fuzzyemo.rules.typed import on_table, parse_typed
 
@@ -188,6 +188,8 @@ def test_the_way_of_writing_does_not_matter(text):
         ("IF age is equal to 50 THEN diabetic", "IF age = 50 THEN diabetic"),
         ("IF age > $50 THEN diabetic", "IF age > 50 THEN diabetic"),
         ("IF mood in (low, high) THEN diabetic", "IF mood is low or high THEN diabetic"),
+        ("IF mood is low or age over 50 THEN diabetic", "IF mood is low OR age > 50 THEN diabetic"),
+        ("IF age > 50 or mood in (low) THEN diabetic", "IF age > 50 OR mood is low THEN diabetic"),
         ("IF mood not in {low} THEN diabetic", "IF mood is not low THEN diabetic"),
         ("IF mood is either low or high THEN diabetic", "IF mood is low or high THEN diabetic"),
         ("IF BMI is extremely elevated THEN diabetic", "IF BMI is very high THEN diabetic"),
@@ -199,6 +201,12 @@ def test_the_way_of_writing_does_not_matter(text):
 )
 def test_other_usual_phrasings(text, plain):
     assert placed(text).rules == placed(plain).rules
+
+
+def test_a_typed_rule_is_not_edited_by_meeting_its_table():
+    text = "IF AGE >= 50 THEN diabetic is less likely"
+    changes = diff(parse_typed(text), placed(text))
+    assert (changes.edited, changes.base_weights, changes.unchanged) == ((), (), 1)
 
 
 def test_a_multiplier_is_not_passed_over_as_a_unit():

@@ -82,6 +82,14 @@ def test_any_names_are_read_back(name, category, label):
     assert_same_model(parse_typed(str(rules)), rules, {name: [category, "x", "y"]})
 
 
+@pytest.mark.parametrize("name", ["aged over 65", "aged between 5 and 9", "one of many", "in (a)"])
+def test_a_category_that_reads_as_a_condition_comes_back(name):
+    group = Variable.from_categories("group", ["a", name, "b", "c", "d"])
+    rules = RuleBase([group], [], ["no", "cured with 2"], [1, 1])
+    rules = rules.with_rule({"group": ["a", name]}, "no").with_rule({"group": name}, "cured with 2")
+    assert parse_typed(str(rules)).rules == rules.rules
+
+
 def test_every_run_of_terms_is_read_back():
     fine = [Term(f"level {peak}", 0.1, peak) for peak in (1.5, 3, 4, 9, 12, 17.2, 30, 31, 55)]
     plain = [Variable.from_peaks("x", range(0, 10 * n, 10)).terms for n in range(2, 8)]

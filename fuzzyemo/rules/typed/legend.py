@@ -6,11 +6,15 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from fuzzyemo.common.errors import located
+from fuzzyemo.rules.typed.phrases import COMPARISON
 from fuzzyemo.rules.typed.tokens import NUMBER, match, typed_number, unquoted
 from fuzzyemo.rules.variable import Term, Variable, special_term
 
 _HEADING = r"[\d,]+ (?:exploratory )?rules?, [\d,]+ conditions?"
-_READS_AS_GRAMMAR = re.compile(r"(?i)[^\w .+-]|\b(?:not|are|equals|else|rises|falls|likely)\b")
+_READS_AS_GRAMMAR = re.compile(
+    rf"(?i)[^\w .+-]|\b(?:not|are|equals|else|rises|falls|likely|either|of|with)\b"
+    rf"|\w (?:{COMPARISON}|between )"
+)
 _SHARE = re.compile(rf" \[({NUMBER})(%?)\](?:, |( < )|$|(?=;| \())")
 
 

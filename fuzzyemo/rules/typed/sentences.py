@@ -28,6 +28,7 @@ _IS = r"\s(?:is|are|equals)(?:\s|$)"
 _EQUALS = r"==?(?![<>])"
 _DIFFERS = r"!=|~=|<>|≠"
 _SIGN = rf"{_DIFFERS}|[<>]=?|=[<>]|[≥≧⩾≤≦⩽]|{_EQUALS}"
+_IN_LIST = r"(.+?) ((?:not )?)in (?:\((\0+)\)|\{(.+)\})"
 _RISES = r"rises|increases|goes up|grows|will (?:rise|increase)"
 _FALLS = r"falls|decreases|goes down|drops|will (?:fall|decrease)"
 _RISK_OF = r"(?:the )?(?:risk|chance|odds|probability|likelihood) of (.+)"
@@ -146,6 +147,10 @@ def _continues(before: str, piece: str, either: bool) -> bool:
         return False
     if match(r"(?:not|[!~])\s*\(\0+\)", piece):
         return False
+    # A name before the comparison, as in `age over 50`, begins a condition of its own.
+    named = match(rf"(?!not? |{COMPARISON})[^\W\d][^,]*? (?:{COMPARISON}|between )\W?\d.*", piece)
+    if named is not None or match(_IN_LIST, piece):
+        return False
     # After `is`, a word such as 0<=X<200 is one more category.
     category = _has(_IS, before) and re.fullmatch(r"[\d<>=]\S*(?:, .*)?", piece)
     return bool(category or re.match(COMPARISON, piece, re.I) or not _has(_SIGN, piece))
@@ -178,7 +183,7 @@ def _factor(text: str, depth: int) -> Clause | Junction:
 
 def _clause(text: str) -> Clause:
     text = "is not".join(split(r"\bisn['’]t\b", text)[::2])
-    found = match(r"(.+?) ((?:not )?)in (?:\((\0+)\)|\{(.+)\})", text)
+    found = match(_IN_LIST, text)
     if found and not _has(_IS, text):
         return Clause(unquoted(found[0]), f"{found[1]} {found[2] or found[3]}".strip())
     for verb in (_IS, _SIGN, rf"\s(?={COMPARISON}|between\s)"):
