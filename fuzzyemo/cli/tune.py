@@ -128,7 +128,9 @@ def tune(
         new = mining.tune(old, data.X, data.y, **options)
         # Typed lines can split into other rules once their columns are known.
         before = on_table(old, data.X, data.y, rename)[0] if "typed" in old.provenance else old
-        emit_rules(new, output, with_flags(tuning_text(new, audit.diff(before, new))))
+        # Differences from weights that nobody chose would say nothing.
+        unweighted = bool(before.provenance.get("placeholders"))
+        emit_rules(new, output, with_flags(tuning_text(new, audit.diff(before, new), unweighted)))
         if data.y is None or not scores:
             return
         options |= {"table": data.table, "n_jobs": n_jobs}

@@ -15,11 +15,11 @@ from fuzzyemo.rules.text import exploratory_text, word
 _Step = dict[str, Any]
 
 
-def tuning_text(rules: RuleBase, changes: Diff) -> str:
-    """What was done, how far the columns have moved, the verdicts, and the differences."""
+def tuning_text(rules: RuleBase, changes: Diff, whole: bool = False) -> str:
+    """What was done, the columns, the verdicts, and the differences or else the `whole` result."""
     step = rules.provenance["lineage"][-1]
     parts = [_done_text(step, changes), wrapped(exploratory_text(rules)), _columns_text(step)]
-    parts += [_verdicts_text(step, rules, changes), str(changes) if changes else ""]
+    parts += [_verdicts_text(step, rules, changes), str(rules if whole else changes or "")]
     return "\n\n".join(filter(None, parts))
 
 

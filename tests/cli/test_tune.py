@@ -58,6 +58,7 @@ def test_typed_rules_get_verdicts_and_their_cut_offs_stay_unless_unlocked(tmp_pa
     flags = (text, table, "-o", tmp_path / "n.toml", "--no-scores", "--survey-weight", "people")
     done = cli("tune", *flags, "--lock", "glucose", "--lock", "2")
     assert "2 confirmed, 1 contradicted" in done.out
+    assert str(RuleBase.load(tmp_path / "n.toml")) in done.out
     assert re.search(
         r"Contradicted: \d+% ill in its \d+ rows, against \d+% overall. Dropped", done.out
     )

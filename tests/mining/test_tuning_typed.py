@@ -43,7 +43,7 @@ def test_a_contradicted_rule_goes_and_no_new_rule_takes_its_id():
     tuned = tune(parse_typed(GUIDELINE), X, y)
     assert verdicts(tuned) == {1: "confirmed", 2: "confirmed", 3: "contradicted"}
     assert min(rule.id for rule in tuned.rules if "bmi" in str(rule)) > 3
-    assert "placeholders" not in tuned.provenance
+    assert (tuned.focus, "placeholders" in tuned.provenance) == ("ill", False)
 
 
 def test_a_verdict_holds_the_rate_beside_the_base_rate_and_survives_the_file(tmp_path):

@@ -90,7 +90,8 @@ class Calibration:
             mix = "spread of the target" if self.placed.regression else "mix of classes"
             note(f"Calibration assumes that the new rows have about the same {mix} as the old.")
         for name, reason in self.obstacles.items():
-            if reason and (everything or self.shifts.get(name, {}).get("moved")):
+            moved = self.shifts.get(name, {}).get("moved")
+            if reason and (moved or (everything and reason != _FIXED)):
                 note(f"{name!r} was not calibrated, as {reason}.")
 
 
@@ -115,8 +116,8 @@ def is_measurement(variable: Variable, values: Floats) -> bool:
 def _obstacle(variable: Variable, values: Floats) -> str | None:
     """Why a measurement cannot be calibrated on these values, if it cannot."""
     known = values[np.abs(values) <= MAX_PEAK]
-    if variable.peaks and variable.terms[0].quantile is None:
-        return "its peaks were typed or written by hand, and so have no quantiles"
+    if variable.peaks and not variable.fixed and variable.terms[0].quantile is None:
+        return "the rule file has no quantiles for it"
     if not len(known) or known.min() == known.max():
         return "it is constant or empty here"
     if variable.peaks and len(known) < min(_ENOUGH_VALUES, len(values) / 2):

@@ -108,6 +108,9 @@ def tune(
         raise FuzzyEmoError("the table has no rows. Give one with some.")
     if "typed" in parent.provenance:
         (parent, typed_names), rename = on_table(parent, frame, y, rename), None
+        # An author who writes only of one class is interested in that one.
+        if parent.classes and parent.focus is None and len({r.then for r in parent.rules}) == 1:
+            parent = replace(parent, focus=parent.rules[0].then)
     if parent.regression and class_weight:
         raise FuzzyEmoError("these rules predict a number, so there is no `class_weight`. Drop it.")
     lock = [lock] if isinstance(lock, str) or not isinstance(lock, Collection) else list(lock)
