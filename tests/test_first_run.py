@@ -25,6 +25,14 @@ def test_compiling_is_announced_once_and_not_when_cached(tmp_path):
     assert (warm.stderr, warm.stdout) == ("", cold.stdout)
 
 
+@pytest.mark.parametrize("arguments", [["mine", "--help"], ["show", "wine"]])
+def test_quick_commands_do_not_import_the_compiler(arguments):
+    command = [sys.executable, "-X", "importtime", "-m", "fuzzyemo", *arguments]
+    imports = subprocess.run(command, capture_output=True, text=True, check=True).stderr
+    assert "typer" in imports
+    assert not re.search(r"\| +numba$", imports, re.MULTILINE)
+
+
 @pytest.mark.parametrize("command", COMMANDS)
 def test_help_shows_no_value_for_a_switch(command, cli):
     shown = cli(command, "--help").out

@@ -25,6 +25,7 @@ COMMANDS = (
     *("show", "explain", "audit", "diff", "graph", "report", "export"),
     *("tune", "inspect", "features", "simulate"),
 )
+_WITHOUT_KERNELS = ("show", "diff", "export", "inspect")
 
 BAD_INPUT = 2
 INTERRUPTED = 128 + signal.SIGINT
@@ -73,11 +74,15 @@ def build_app(only: str | None = None) -> typer.Typer:
     return app
 
 
+def _may_compile(arguments: Sequence[str]) -> bool:
+    """Listening for the compiler imports numba, which would slow the quick commands."""
+    return len(arguments) > 1 and arguments[0] not in _WITHOUT_KERNELS and "--help" not in arguments
+
+
 def run(arguments: Sequence[str], *, as_program: bool = False) -> int:
     """Run one command line and return its exit status. `as_program`: the process is our own."""
     try:
-        # Listening to numba means importing it, which help and --version can do without.
-        if as_program and len(arguments) > 1 and "--help" not in arguments:
+        if as_program and _may_compile(arguments):
             announce_compiling()
         with listening():
             build_app(arguments[0] if arguments else None)(list(arguments), prog_name="fuzzyemo")
