@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from fuzzyemo.io.signals import Recording
 
 BAND_POWER, TRIGGER, CLOCK = "a band power or score", "markers", "the clock"
+_MOTION = "a motion sensor"
 KEPT_KINDS = ("eeg", "ecg")
 NOT_EEG_ADVICE = "For pulse or skin signals, give a table of their features to `fuzzyemo mine`."
 
@@ -34,6 +35,9 @@ _EEG_PREFIX = re.compile(r"EEG(?:[ _:-]|\.(?![a-z]+$))", re.I)
 _REFERENCE = re.compile(r"\s*[-:_]\s*(?:ref\d?|le|re|avg?|ar|car|[AM][12]|A1\+?A2|M1\+?M2)$", re.I)
 _SIGNAL = re.compile(r"raw|eeg", re.I)
 _ECG = re.compile(r"E[CK]G", re.I)
+# The usual names of ECG leads. I and V1 to V6 count as leads only beside one of the others.
+_LEAD = re.compile(r"(?:ml|lead ?)i{1,3}|i{2,3}|av[rlf]", re.I)
+_LEAD_BESIDE_OTHERS = re.compile(r"i|v[1-6]", re.I)
 _NOT_EEG = {
     reason: re.compile(pattern, re.I)
     for reason, pattern in {
@@ -42,13 +46,14 @@ _NOT_EEG = {
         r"|^(?:class|target|condition|elements)$",
         "a counter or clock": r"counter|time|sample|index|packet|sync|^unnamed"
         r"|^(?:subject|trial|epoch|id)$",
-        "a motion sensor": r"acc|gyro|motion|quatern|^(?:mot|mag|imu)(?![a-z])",
+        _MOTION: r"acc|gyro|motion|quatern|^(?:mot|mag|imu)(?![a-z])",
         "the device's state": r"battery|quality|interpolated|impedance|rawcq|[ _./-]cq$"
         r"|^(?:cq|eq|hsi|imp)(?![a-z])",
         "a reference": r"^(?:ref|gnd|cms|drl)(?![a-z])|^[AM][12]$",
         "another kind of signal": r"E[OM]G|EXG|GSR|PPG|aux|resp|temp|pleth|pulse|s[ap]o2|photic"
         r"|^(?:dc|erg|eda|misc|loc|roc|[hv]eo|analog|digital|other)(?![a-z])|^ergo|^\$|^$"
-        r"|heart|skin|(?<![a-z])(?:bvp|hrv?|bpm|ibi|rri?|sc[lr]|skt)(?![a-z])",
+        r"|heart|skin|(?<![a-z])(?:bvp|hrv?|bpm|ibi|rri?|sc[lr]|skt)(?![a-z])"
+        r"|dermal|galvanic|^(?:ir|infrared|red|green|P[IRG])$",
     }.items()
 }
 
@@ -84,7 +89,7 @@ def normalise_channel(name: str) -> str:
 
 def judge_name(name: str) -> str:
     """Classify a channel by its name: "eeg", "ecg", or the reason to leave it out."""
-    if _ECG.search(name):
+    if _ECG.search(name) or _LEAD.fullmatch(name.strip()):
         return "ecg"
     bare = _bare(name)
     return next((reason for reason, pattern in _NOT_EEG.items() if pattern.search(bare)), "eeg")
@@ -169,12 +174,15 @@ def note_channels(recording: "Recording") -> None:
 
 
 def _verdicts(names: Sequence[str], stated: Sequence[str | None]) -> list[str]:
-    verdicts = [own or judge_name(name) for name, own in zip(names, stated, strict=True)]
-    if any(_bare(name).upper() == "A3" for name in names):
-        # In a cap numbered A1, A2, A3 and so on, the first two are not the ears.
-        for position, name in enumerate(names):
-            if _bare(name).upper() in ("A1", "A2") and stated[position] is None:
-                verdicts[position] = "eeg"
+    """Each channel's kind, or the reason to leave it out, in the light of the other names."""
+    bare = [_bare(name).upper() for name in names]
+    # In a cap numbered A1, A2, A3 and so on, the first two are not the ears.
+    implied = dict.fromkeys(["A1", "A2"], "eeg") if "A3" in bare else {}
+    if {*"XYZ"} <= set(bare):
+        implied |= dict.fromkeys("XYZ", _MOTION)
+    if any(map(_LEAD.fullmatch, bare)):
+        implied |= dict.fromkeys(filter(_LEAD_BESIDE_OTHERS.fullmatch, bare), "ecg")
+    verdicts = [stated[at] or implied.get(bare[at]) or judge_name(n) for at, n in enumerate(names)]
     judged = list(zip(names, verdicts, strict=True))
     candidates = [name for name, verdict in judged if verdict == "eeg"]
     styles = _electrode_styles(candidates)

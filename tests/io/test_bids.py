@@ -164,3 +164,12 @@ def test_whole_recordings_are_labelled_by_an_entity(tmp_path, entity, values):
     assert spans(read_study(tmp_path, label=entity)) == [(value, 0, 24) for value in values]
     with pytest.raises(FuzzyEmoError, match=f"no recording has events.* `label` {entity} or"):
         read_study(tmp_path)
+
+
+def test_conditions_that_are_named_like_artefacts_or_joins(tmp_path):
+    rows = ["onset\tduration\ttrial_type", "0\t4\tBAD", "5\t4\tGOOD", "10\t4\tedge"]
+    add(tmp_path, "01", "clips", "\n".join(rows))
+    assert spans(read_study(tmp_path)) == [("BAD", 0, 4), ("GOOD", 5, 9)]
+    trials = read_study(tmp_path, markers=["BAD", "edge"])
+    assert spans(trials) == [("BAD", 0, 4), ("edge", 10, 14)]
+    assert all(np.isfinite(trial.load()[0].data).all() for trial in trials)

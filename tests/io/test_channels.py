@@ -82,3 +82,11 @@ def test_kept_names_are_distinct_and_fit_in_a_feature_name(others):
     names = [channel.name for channel in choose_channels(["Cz", *others])]
     assert len(set(names)) == len(names)
     assert all(name and "." not in name for name in names)
+
+
+def test_ecg_leads_and_the_sensors_of_wearables_are_not_eeg():
+    assert [each.kind for each in choose_channels(["MLII", "V5"])] == ["ecg", "ecg"]
+    assert [each.kind for each in choose_channels(["V1", "V2"])] == ["eeg", "eeg"]
+    for names in (["x", "y", "z"], ["ir", "red"], ["Electrodermal Activity"]):
+        with pytest.raises(FuzzyEmoError, match="is EEG or ECG"):
+            sort_channels(names)

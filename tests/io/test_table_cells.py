@@ -158,7 +158,7 @@ def test_a_lab_value_beyond_a_limit_is_that_bound(unit):
     texts = [f"{text}{unit}" for text in [*MEASURED, *["<0.5"] * 40, "> 90", "≤0,2", ">=1"]]
     values, notes = column([*texts, ""])
     assert cells(values)[-5:] == [0.5, 90, 0.2, 1, None]
-    assert "has 43 bounds, each read as its number: '<0.5" in notes
+    assert "has 43 bounds, read without the < or >: '<0.5" in notes
     assert "became missing" not in notes
 
 

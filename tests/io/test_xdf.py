@@ -253,3 +253,15 @@ def test_trials_from_several_streams_get_a_note(tmp_path):
     path = write_xdf(tmp_path / "a.xdf", [eeg(), markers("stim", b=[11]), markers("blink", a=[3])])
     with pytest.warns(FuzzyEmoWarning, match="Several streams start trials: 'blink', 'stim'"):
         read_study(path, markers=["a", "b"], duration=4)
+
+
+def test_a_restarted_marker_program_and_a_trial_in_a_dropout(tmp_path):
+    streams = [
+        eeg(CLOCK[:1000], SIGNALS[:1000]),
+        eeg(CLOCK[3000:], SIGNALS[3000:]),
+        marker_stream([(BEGIN + 1, "sad"), (BEGIN + 15, "sad")], source="first run"),
+        marker_stream([(BEGIN + 40, "sad")], source="second run"),
+    ]
+    with pytest.warns(FuzzyEmoWarning, match="1 marker in a gap of the recording"):
+        trials = read_study(write_xdf(tmp_path / "a.xdf", streams), markers="sad", duration=4)
+    assert spans(trials) == [("sad", 1, 5), ("sad", 40, 44)]

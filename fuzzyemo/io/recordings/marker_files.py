@@ -30,7 +30,7 @@ _NAMES = (
 # MNE's own spelling, BAD_..., or the usual words for rejected signal.
 _ARTEFACT = re.compile(
     r"BAD(?![a-zA-Z])|(?i:bad[ _-]?(?:art[ei]fact|blink|eog|muscle|move|noise|segment|seg$|span"
-    r"|epoch|data|flat|peak|break|acq_skip|nan$))"
+    r"|epoch|data|flat|peak|break$|acq_skip|nan$))"
 )
 # Later times are dates or a computer's clock, not seconds into a recording.
 _LATEST_ONSET = 1e7
@@ -89,16 +89,19 @@ def _table_markers(path: Path, opened: Opened | None, column: str | None) -> lis
         raise FuzzyEmoError(f"there is no column {column!r}. {suggestion(column, columns)}")
     onsets = _onsets(columns, path, opened)
     names = ["event"] * len(onsets) if heading is None else columns[heading]
-    typed = [each for each in columns if find_heading([each], _NAMES)]
+    typed = [each for each in columns if each == usual or find_heading([each], _NAMES)]
     # In BIDS, and in a column that the user chose, "bad news" is a condition like any other.
     are_labels = column is not None or is_bids_name(path)
     markers, lengths = [], _durations(columns, onsets, path)
+    # Beside good_movement, bad_movement is a condition.
+    opposites = {f"bad{name[4:]}" for name in map(str.lower, names) if name.startswith("good")}
     for row, (onset, length) in enumerate(zip(onsets, lengths, strict=True)):
         name = "" if names[row].lower() in MISSING else re.sub(r"^(-?\d+)\.0+$", r"\1", names[row])
         marker = make_marker(onset, length, name)
         # Any of the usual columns may mark a join or an artefact, unless the row has a rating.
-        is_rated = bool(name) and heading not in (usual, *typed)
+        is_rated = bool(name) and heading not in typed
         others = (make_marker(onset, length, columns[each][row]) for each in typed)
+        others = (m for m in others if m.name.lower() not in opposites)
         faults = (m for m in others if m.is_join or (_is_artefact(m, path) and not is_rated))
         markers.append(next(faults, marker._replace(is_condition=are_labels)))
     return markers

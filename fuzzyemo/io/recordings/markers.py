@@ -18,7 +18,8 @@ class Marker(NamedTuple):
     """Times are seconds from the recording's first sample. A single moment has duration 0.
 
     `stream` is the XDF stream or trigger channel that sent it. A row of a marker file may lack
-    its name (empty) or its onset (NaN); it is kept so that it can be counted.
+    its name (empty) or its onset (NaN); it is kept so that it can be counted. `is_condition` says
+    that the name is a label, even if it is "edge" or "bad news".
     """
 
     onset: float
@@ -34,7 +35,7 @@ class Marker(NamedTuple):
     @property
     def is_join(self) -> bool:
         """Whether it shows where two parts of a recording were joined."""
-        return bool(_JOIN.fullmatch(self.name))
+        return bool(_JOIN.fullmatch(self.name)) and not self.is_condition
 
     @property
     def is_bad(self) -> bool:

@@ -87,7 +87,8 @@ def _is_signal(name: str) -> bool:
 
 
 def _is_wristband(table: SampleFile) -> bool:
-    return bool(_EMPATICA.match("\n".join(head_lines(table.path)[:3])))
+    is_named_so = not table.names and table.path.stem.upper() in ("BVP", "PPG", "EDA", "GSR", "HR")
+    return is_named_so or bool(_EMPATICA.match("\n".join(head_lines(table.path)[:3])))
 
 
 def holds_dates(table: SampleFile, position: int) -> bool:
@@ -97,7 +98,7 @@ def holds_dates(table: SampleFile, position: int) -> bool:
 
 def find_columns(table: SampleFile) -> Columns:
     if _is_wristband(table):
-        raise FuzzyEmoError(f"this is an Empatica file, not EEG. {NOT_EEG_ADVICE}")
+        raise FuzzyEmoError(f"this is an Empatica file or the like, not EEG. {NOT_EEG_ADVICE}")
     if not table.names and not _is_openbci(table):
         return _bare_columns(table)
     names, units = zip(*map(split_unit, _headings(table)), strict=True)

@@ -132,11 +132,11 @@ def _rejoined(parts: list[Stream]) -> list[Stream]:
 
 
 def _continues(earlier: Stream, later: Stream) -> bool:
-    keys = ("name", "type", "source_id", "nominal_srate", "channel_format")
-    is_alike = earlier.labels == later.labels and all(
-        earlier.field(k) == later.field(k) for k in keys
-    )
-    if not (is_alike and earlier.times.size and later.times.size):
+    # A program that sends markers may take a new source id each time it is started.
+    keys = ["name", "type", "nominal_srate", "channel_format"]
+    keys += [] if later.is_markers else ["source_id"]
+    differs = any(earlier.field(key) != later.field(key) for key in keys)
+    if differs or earlier.labels != later.labels or not earlier.times.size or not later.times.size:
         return False
     near = earlier.values[np.abs(earlier.times - later.times[0]) < 0.1]
     is_copy = bool((near == later.values[0]).all(axis=1).any())

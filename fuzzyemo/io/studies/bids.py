@@ -114,7 +114,7 @@ def _whole_labels(root: Path, files: list[Path], label: str | None) -> dict[Path
         headings += read_cells(events)
         if find(label, dict.fromkeys(headings)):
             return None
-    if label in _ENTITIES:
+    if label in (*_ENTITIES, "ses"):
         return {file: _entity(file, label) for file in files}
     table = root / "participants.tsv"
     people = read_cells(table) if table.is_file() else {}

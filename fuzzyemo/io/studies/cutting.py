@@ -36,23 +36,26 @@ _NOT_CHOSEN, _END, _JOIN, _BAD, _REPEAT, _OUTSIDE_ROW = _EXPECTED = (
 
 @dataclass(frozen=True)
 class MarkerList:
-    """A recording's markers. With `are_trials`, each is a trial unless the user chooses some."""
+    """A recording's markers. With `are_trials`, each is a trial unless the user chooses some.
+
+    `recorded` holds the start and end, in seconds, of each part between the recording's gaps.
+    """
 
     markers: Sequence[Marker]
     are_trials: bool = False
     are_epochs: bool = False
-    seconds: float = math.inf
+    recorded: Sequence[tuple[float, float]] = ((0.0, math.inf),)
 
 
 def list_markers(entry: Entry) -> MarkerList:
     opened = entry.source.open()
-    seconds = opened.samples / opened.rate
+    parts = [(run.tick / opened.rate, (run.tick + run.length) / opened.rate) for run in opened.runs]
     # Choosing the column of labels in a marker file says that its rows are the trials.
     file, column = entry.source.how.marker_file, entry.source.how.marker_column
     if file and column:
-        return MarkerList(read_marker_file(file, opened, column), True, False, seconds)
+        return MarkerList(read_marker_file(file, opened, column), True, False, parts)
     with located(entry.source.file):
-        return MarkerList(opened.markers(), opened.epoched, opened.epoched, seconds)
+        return MarkerList(opened.markers(), opened.epoched, opened.epoched, parts)
 
 
 def cut_recordings(
@@ -66,7 +69,7 @@ def cut_recordings(
     with progress("Markers", len(recordings)) as advance:
         for entry in recordings:
             try:
-                listed.append((entry, lister(entry)))
+                listed.append((entry, _with_conditions(lister(entry), options)))
             except FuzzyEmoError as error:
                 failed.append(replace(entry, source=replace(entry.source, failure=str(error))))
             advance()
@@ -96,6 +99,13 @@ def cut_recordings(
     if bare:
         note(f"No trial was found in {listing(bare)}.")
     return trials + failed
+
+
+def _with_conditions(listed: MarkerList, options: StudyOptions) -> MarkerList:
+    """A marker that the user names is a condition, even if it is named like a join."""
+    named = options.markers
+    markers = [m._replace(is_condition=True) if m.name in named else m for m in listed.markers]
+    return replace(listed, markers=markers)
 
 
 def _check_names(listed: Sequence[MarkerList], options: StudyOptions, no_markers: str) -> None:
@@ -215,11 +225,12 @@ def _place(whole: Entry, marker: Marker, delay: float, end: float, listed: Marke
     start, end = max(marker.onset + delay, whole.start), min(end, whole.end)
     if listed.are_epochs:
         start, end = max(start, marker.onset), min(end, marker.onset + marker.duration)
-    if start >= listed.seconds:
+    if start >= listed.recorded[-1][1]:
         return "after the end of the recording"
     if end <= start:
         return "whose trial is empty" if end > 0 else "before the start of the recording"
-    return whole.within(start, end)
+    is_recorded = any(first < end and start < last for first, last in listed.recorded)
+    return whole.within(start, end) if is_recorded else "in a gap of the recording"
 
 
 def _after(marker: Marker, times: Sequence[float]) -> float:

@@ -89,7 +89,7 @@ class ColumnReader:
             return None
         self._report_strays(name, written, numerals)
         if (bounds := bounds & numerals.numbers).any():
-            remark = f" has {counted(int(bounds.sum()), 'bound')}, each read as its number:"
+            remark = f" has {counted(int(bounds.sum()), 'bound')}, read without the < or >:"
             self._notes.add("bounds", name, f"{remark} {_cells_named(written, bounds)}. {as_text}")
         return numerals.values(self._decimal(name, numerals, usual_mark))
 
