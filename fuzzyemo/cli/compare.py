@@ -2,6 +2,7 @@
 
 import json
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import Annotated
 
@@ -15,36 +16,26 @@ from fuzzyemo.cli.workers import Workers
 from fuzzyemo.common.errors import located
 from fuzzyemo.common.files import refuse_overwriting
 
-_PANEL = "Models"
+_model = partial(typer.Option, rich_help_panel="Models")
 
 
 @dataclass(frozen=True)
 class Models:
     model: Annotated[
         list[str] | None,
-        typer.Option(
+        _model(
             metavar="NAME",
             help="Only these: rules, paper, fusion-rules, tree, logistic, forest, 1-nn, cubic-svm, "
             "cfnn, dgnn, resnet18. With --regression: rules, tree, ridge, forest, boosting. "
             "Repeatable.",
-            rich_help_panel=_PANEL,
         ),
     ] = None
-    deep: Annotated[
-        bool,
-        typer.Option(
-            "--deep", help="Add the networks; needs the deep extra.", rich_help_panel=_PANEL
-        ),
-    ] = False
-    epochs: Annotated[
-        int | None, typer.Option(min=1, help="How long the networks train.", rich_help_panel=_PANEL)
-    ] = None
+    deep: Annotated[bool, _model("--deep", help="Add the networks; needs the deep extra.")] = False
+    epochs: Annotated[int | None, _model(min=1, help="How long the networks train.")] = None
     weights: Annotated[
         str | None,
-        typer.Option(
-            metavar="FILE",
-            help="Pretrained weights for resnet18, or 'download' for torchvision's.",
-            rich_help_panel=_PANEL,
+        _model(
+            metavar="FILE", help="Pretrained weights for resnet18, or 'download' for torchvision's."
         ),
     ] = None
 

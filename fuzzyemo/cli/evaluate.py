@@ -3,6 +3,7 @@
 import json
 from dataclasses import dataclass
 from enum import StrEnum
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -22,7 +23,7 @@ if TYPE_CHECKING:
     from fuzzyemo.evaluation.result import Scores
 
 _FOLDS = 5
-_PANEL = "Further scores, shown beside the first"
+_beside = partial(typer.Option, rich_help_panel="Further scores, shown beside the first")
 
 
 class GateName(StrEnum):
@@ -32,24 +33,17 @@ class GateName(StrEnum):
 
 @dataclass(frozen=True)
 class Beside:
-    bands: Annotated[
-        bool, typer.Option("--bands", help="Each of the five bands alone.", rich_help_panel=_PANEL)
-    ] = False
+    bands: Annotated[bool, _beside("--bands", help="Each of the five bands alone.")] = False
     gate: Annotated[
         GateName | None,
-        typer.Option(
+        _beside(
             help="eye: windows from the eye feature's peak on. pupil-trend: training windows "
-            "whose pupil moves as their class's does.",
-            rich_help_panel=_PANEL,
+            "whose pupil moves as their class's does."
         ),
     ] = None
     shuffled: Annotated[
         bool,
-        typer.Option(
-            "--shuffled",
-            help="The optimistic score of folds that ignore groups and time.",
-            rich_help_panel=_PANEL,
-        ),
+        _beside("--shuffled", help="The optimistic score of folds that ignore groups and time."),
     ] = False
 
 
@@ -110,25 +104,21 @@ def evaluate(
             data = columns.dataset(table, reading, sample_weight, regression, survey_weight, time)
             model = mining.model(seed, regression, knowledge.arguments(data, regression))
         else:
-            roles: dict[str, Any] = {
-                "sample_weight": sample_weight,
-                "survey_weight": survey_weight,
-                "time": time,
-            }
-            data = datasets.for_rules(model, table, **vars(columns) | roles | reading.options())
+            given = vars(columns) | reading.options()
+            given |= {"sample_weight": sample_weight, "survey_weight": survey_weight, "time": time}
+            data = datasets.for_rules(model, table, **given)
             if data.y is None:
                 raise FuzzyEmoError("no column of labels was found. Name it with --target.")
         common = {"groups": data.groups, "sample_weight": data.sample_weight, "table": data.table}
         common |= {"time": data.time, "n_folds": folds, "random_state": seed, "n_jobs": n_jobs}
         results: Results = {}
-        focus = mining.focus
         for variant, options in _variants(beside, data).items():
             if beside.bands:
                 bands = evaluation.evaluate_bands(model, data.X, data.y, **common, **options)
                 results |= {(band, variant): each for band, each in bands.scores.items()}
             count = permutations if variant is None else 0
             results[None, variant] = evaluation.evaluate(
-                model, data.X, data.y, permutations=count, focus=focus, **common, **options
+                model, data.X, data.y, permutations=count, focus=mining.focus, **common, **options
             )
     emit(_json(results, beside.gate) if as_json else _text(results, _columns_title(columns)))
     if plot is not None:

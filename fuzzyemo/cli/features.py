@@ -4,6 +4,7 @@ import contextlib
 import warnings
 from dataclasses import dataclass
 from enum import StrEnum
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -47,16 +48,9 @@ class Scale(StrEnum):
     baseline = "baseline"
 
 
-def _feature(*names: str, **details: Any) -> Any:
-    return typer.Option(*names, rich_help_panel="Features", **details)
-
-
-def _carrying(*names: str, **details: Any) -> Any:
-    return typer.Option(*names, rich_help_panel="Carrying to new people", **details)
-
-
-def _cleaning(*names: str, **details: Any) -> Any:
-    return typer.Option(*names, rich_help_panel="Cleaning", **details)
+_feature = partial(typer.Option, rich_help_panel="Features")
+_carrying = partial(typer.Option, rich_help_panel="Carrying to new people")
+_cleaning = partial(typer.Option, rich_help_panel="Cleaning")
 
 
 @dataclass(frozen=True)
@@ -135,8 +129,7 @@ class RecipeOptions:
 
     def settings(self) -> dict[str, Any]:
         """The recipe file's settings, with the options in their place."""
-        from fuzzyemo.features.recipe import DEFAULT_SETS
-        from fuzzyemo.features.recipe_file import read_recipe
+        from fuzzyemo.features.recipe import DEFAULT_SETS, read_recipe
 
         base = read_recipe(self.recipe) if self.recipe else {}
         if self.window is not None:
@@ -146,17 +139,16 @@ class RecipeOptions:
             **{name: getattr(self, name) for name in _PLAIN_SETTINGS},
             "scale": self.scale and self.scale.value,
             "reference": self.reference and self.reference.value,
-            # A choice made now is carried out as it is now, even in an older recipe.
+            # An option that is given works as in a new recipe, even on top of an older one.
             "equal_trials": True if self.scale else None,
             "corpus_reference": False if self.reference == Reference.average else None,
             "low": low,
             "high": high,
             "notch": [hertz for hertz in self.notch if hertz] if self.notch else None,
             "channels": _names(self.channels) or None,
-            "sets": self._sets(base.get("sets", DEFAULT_SETS))
-            if self.sets or self.setting
-            else None,
         }
+        if self.sets or self.setting:
+            changes["sets"] = self._sets(base.get("sets", DEFAULT_SETS))
         return base | {name: value for name, value in changes.items() if value is not None}
 
     def _sets(self, stored: Any) -> dict[str, dict[str, Any]]:

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -21,13 +22,8 @@ StudyArgument = Annotated[
     ),
 ]
 
-
-def _trials(*names: str, **details: Any) -> Any:
-    return typer.Option(*names, rich_help_panel="Trials", **details)
-
-
-def _reading(*names: str, **details: Any) -> Any:
-    return typer.Option(*names, rich_help_panel="Recordings", **details)
+_trials = partial(typer.Option, rich_help_panel="Trials")
+_reading = partial(typer.Option, rich_help_panel="Recordings")
 
 
 Rate = Annotated[

@@ -23,12 +23,9 @@ def as_names(names: Names) -> tuple[str, ...]:
 
 def column_named(frame: pd.DataFrame, name: str, option: str) -> str:
     """The column that the user means by `name`."""
-    names = list(frame.columns)
-    match = find(name, names)
-    if match is None:
-        raise FuzzyEmoError(
-            f"there is no column {name!r} for `{option}`. {suggestion(name, names)}"
-        )
+    if (match := find(name, frame.columns)) is None:
+        hint = suggestion(name, map(str, frame.columns))
+        raise FuzzyEmoError(f"there is no column {name!r} for `{option}`. {hint}")
     return match
 
 

@@ -11,7 +11,7 @@ from fuzzyemo.evaluation.comparison import Comparison
 from fuzzyemo.evaluation.fitting import Model, seeded
 from fuzzyemo.evaluation.focus import focus_position
 from fuzzyemo.evaluation.folds import Gate, make_folds
-from fuzzyemo.evaluation.runs import Run, score_runs
+from fuzzyemo.evaluation.runs import ModelRun, score_runs
 from fuzzyemo.evaluation.validation import data_for, own_focus
 from fuzzyemo.features.bands import BANDS
 from fuzzyemo.rules.inputs import Table
@@ -62,12 +62,10 @@ def evaluate_bands(
     """
     parts = {"groups": groups, "sample_weight": sample_weight, "time": time, "table": table}
     data = data_for(model, X, y, shuffled=shuffled, gate=gate, **parts)
-    folds, focus = (
-        make_folds(data, n_folds, random_state, gate),
-        focus_position(data, own_focus(model)),
-    )
+    folds = make_folds(data, n_folds, random_state, gate)
+    focus = focus_position(data, own_focus(model))
     runs = {
-        band: Run(seeded(model, random_state), replace(data, X=data.X[own]), folds, focus)
+        band: ModelRun(seeded(model, random_state), replace(data, X=data.X[own]), folds, focus)
         for band, own in band_columns(data.X).items()
     }
     return Comparison(score_runs(runs, n_jobs), {})

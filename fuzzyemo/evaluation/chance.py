@@ -7,8 +7,8 @@ import pandas as pd
 from scipy.special import fdtrc
 
 from fuzzyemo.common.arrays import Array, Floats, Ints
-from fuzzyemo.datasets.checked import CheckedTable
 from fuzzyemo.datasets.dependence import standardised_ranks
+from fuzzyemo.datasets.scoring_table import ScoringTable
 from fuzzyemo.datasets.screening import has_window_features
 
 # The normal distribution's two-sided 95% point. Folds share training rows, so a cross-validated
@@ -39,8 +39,8 @@ class Units:
     name: str
 
 
-def independent_units(data: CheckedTable) -> Units:
-    """Trials, blocks or rows within each person or group; or whole ones, if they have one label."""
+def independent_units(data: ScoringTable) -> Units:
+    """The trials, blocks or rows within each group. A group with one label is itself one unit."""
     people, zeros = data.people, np.zeros(len(data.target), dtype=np.int64)
     parts, name = data.trials, "trials"
     if parts is None and has_window_features(data.X) and not data.regression:
@@ -63,7 +63,7 @@ def independent_units(data: CheckedTable) -> Units:
     return _numbered(np.where(whole, -1 - people, parts), np.where(whole, -1, people), name)
 
 
-def permuted_target(data: CheckedTable, units: Units, generator: np.random.Generator) -> Array:
+def permuted_target(data: ScoringTable, units: Units, generator: np.random.Generator) -> Array:
     """The target with each unit's values taken from a random unit of its stratum.
 
     A single series in time is rotated instead, which keeps its autocorrelation.
@@ -84,7 +84,7 @@ def permuted_target(data: CheckedTable, units: Units, generator: np.random.Gener
     return result
 
 
-def chance_limit(data: CheckedTable, units: Units, rows: Ints, predicted: Array) -> float:
+def chance_limit(data: ScoringTable, units: Units, rows: Ints, predicted: Array) -> float:
     """The balanced accuracy, or R², that chance alone seldom passes on these rows.
 
     Each unit counts as one guess, however many rows it has. The variance is multiplied by the
@@ -143,10 +143,10 @@ def _as_columns(values: Array, n_classes: int) -> Floats:
     return np.asarray(values[:, None] / (np.abs(values).max() or 1))
 
 
-def _blocks(data: CheckedTable, groups: Ints) -> Ints | None:
+def _blocks(data: ScoringTable, groups: Ints) -> Ints | None:
     """Rows of one label in one group, if they resemble each other more than the group's others.
 
-    A number that seldom repeats stands in by whether it is above its group's median.
+    A numeric target with few ties is first cut at its group's median.
     """
     labels = pd.factorize(data.target)[0]
     if data.regression and _distinct(groups, labels).sum() > len(labels) / 2:
@@ -163,7 +163,7 @@ def _blocks(data: CheckedTable, groups: Ints) -> Ints | None:
     return cells if (_intraclass_correlation(data, groups, cells) or 0) > _ALIKE else None
 
 
-def _intraclass_correlation(data: CheckedTable, groups: Ints, blocks: Ints) -> float | None:
+def _intraclass_correlation(data: ScoringTable, groups: Ints, blocks: Ints) -> float | None:
     """How alike the rows of a block are, given group and target; 0 unless an F test finds it.
 
     None if there is one block of each label, which cannot be told from an effect of the label.
@@ -183,10 +183,8 @@ def _intraclass_correlation(data: CheckedTable, groups: Ints, blocks: Ints) -> f
     means = pd.DataFrame(residuals).groupby(blocks).transform("mean").to_numpy()
     within = np.sum((residuals - means) ** 2) / within_df
     f = np.sum(means**2) / between_df / max(within, 1e-12)
-    if (
-        fdtrc(between_df * residuals.shape[1], within_df * residuals.shape[1], f) > 0.01
-        or f < _LEAST_F
-    ):
+    p_value = fdtrc(between_df * residuals.shape[1], within_df * residuals.shape[1], f)
+    if p_value > 0.01 or f < _LEAST_F:
         return 0.0
     return float((f - 1) / (f - 1 + len(blocks) / n_blocks))
 

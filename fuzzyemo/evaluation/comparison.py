@@ -8,9 +8,10 @@ import pandas as pd
 
 from fuzzyemo.common.errors import FuzzyEmoError, note
 from fuzzyemo.common.files import StrPath
-from fuzzyemo.common.names import find, listing, suggestion
+from fuzzyemo.common.names import find, listing
 from fuzzyemo.companions.networks.granger_resnet import check_resnet_inputs
-from fuzzyemo.datasets.checked import checked_table
+from fuzzyemo.datasets.columns import column_named
+from fuzzyemo.datasets.scoring_table import scoring_table
 from fuzzyemo.evaluation.fitting import Model, note_unweighted, seeded
 from fuzzyemo.evaluation.focus import focus_position
 from fuzzyemo.evaluation.folds import make_folds
@@ -21,9 +22,10 @@ from fuzzyemo.evaluation.references import (
     model_name,
     named_model,
 )
-from fuzzyemo.evaluation.runs import Run, score_runs
-from fuzzyemo.evaluation.text import comparison_text
+from fuzzyemo.evaluation.runs import ModelRun, score_runs
+from fuzzyemo.evaluation.text import comparison_text, folds_text, held_out_title, size_text
 from fuzzyemo.evaluation.validation import check_windows, is_numeric, needed_columns
+from fuzzyemo.plot.files import save
 from fuzzyemo.rules.inputs import Table, as_frame
 from fuzzyemo.rules.rule import Label
 
@@ -87,9 +89,28 @@ class Comparison:
         Returns:
             The Axes.
         """
-        from fuzzyemo.evaluation.plot import plot_scores
+        return self._draw(ax) if path is None else save(path, self._draw, ax)
 
-        return plot_scores(self.scores, self.optimistic_shuffled, path, ax)
+    def _draw(self, ax: "Axes | None") -> "Axes":
+        from fuzzyemo.plot.comparison import Scores, model_scores
+
+        first = next(iter(self.scores.values()))
+        if first.MAIN == "r2":
+            measure, baseline = "R²", ("the mean", 0.0)
+        else:
+            measure, baseline = "balanced accuracy", ("chance", 1 / len(first.classes))
+        named = {"held-out rows": self.scores}
+        if shuffled := self.optimistic_shuffled:
+            named = {held_out_title(first): self.scores, "shuffled (optimistic)": shuffled}
+        keys = first.MAIN, f"{first.MAIN}_sd"
+        series = [
+            Scores(name, *([getattr(each, key) for each in results.values()] for key in keys))
+            for name, results in named.items()
+        ]
+        sizes = {name: size_text(result.size) for name, result in self.scores.items()}
+        ax = model_scores(sizes, series, measure, baseline, ax)
+        ax.set_title(folds_text(first), fontsize="medium")
+        return ax
 
     def __str__(self) -> str:
         return comparison_text(self.scores, self.optimistic_shuffled)
@@ -165,16 +186,8 @@ def compare(
     knowledge = {k: v for k, v in {"monotonic": monotonic, "ordered": ordered}.items() if v}
     needed = needed_columns(own.values(), frame, groups)
     needed += [find(str(name), frame.columns) for each in knowledge.values() for name in each]
-    data = checked_table(
-        frame,
-        y,
-        groups,
-        sample_weight,
-        time=time,
-        table=table,
-        regression=regression,
-        needed=needed,
-    )
+    parts = {"groups": groups, "sample_weight": sample_weight, "time": time, "table": table}
+    data = scoring_table(frame, y, regression=regression, needed=needed, **parts)
     check_windows(data)
     position = focus_position(data, focus)
     options = ModelOptions(random_state, epochs, weights, regression, knowledge, max_rules)
@@ -189,7 +202,7 @@ def compare(
         schemes["shuffled"] = data.shuffled()
     folds = {scheme: make_folds(rows, n_folds, random_state) for scheme, rows in schemes.items()}
     runs = {
-        (scheme, title): Run(seeded(model, random_state), rows, folds[scheme], position)
+        (scheme, title): ModelRun(seeded(model, random_state), rows, folds[scheme], position)
         for title, model in chosen.items()
         for scheme, rows in schemes.items()
     }
@@ -218,10 +231,7 @@ def _balance(models: dict[str, Model], class_weight: str, regression: bool) -> N
 def _without_codes(frame: pd.DataFrame, codes: Mapping[str, Sequence[float]]) -> pd.DataFrame:
     frame = frame.copy(deep=False) if codes else frame
     for given, values in codes.items():
-        name = find(str(given), frame.columns)
-        if name is None:
-            hint = suggestion(str(given), map(str, frame.columns))
-            raise FuzzyEmoError(f"there is no column {given!r} for `missing_codes`. {hint}")
+        name = column_named(frame, str(given), "missing_codes")
         frame[name] = frame[name].mask(frame[name].isin(pd.Series(values)))
     return frame
 

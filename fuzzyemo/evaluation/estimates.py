@@ -39,9 +39,8 @@ class Estimate:
         if (count := int(np.count_nonzero(np.bincount(clusters[self.support])))) < 2:
             return None
         value, t = self.value, float(stdtrit(count - 1, 0.975))
-        error = (
-            float(np.sum(np.bincount(clusters, self.influence) ** 2) * count / (count - 1)) ** 0.5
-        )
+        squares = float(np.sum(np.bincount(clusters, self.influence) ** 2))
+        error = (squares * count / (count - 1)) ** 0.5
         if self.kind == "any":
             return [value - t * error, value + t * error]
         if self.kind == "positive":
@@ -50,11 +49,9 @@ class Estimate:
         # Wilson's interval for the effective number of rows (Korn and Graubard 1998). It stays wide
         # where every row is right, and the standard error is 0.
         rows = min(value * (1 - value) / error**2, len(clusters)) if error > 1e-12 else count
-        pull = t**2 / rows
-        half = (pull * value * (1 - value) + pull**2 / 4) ** 0.5
-        return [
-            min(max((value + pull / 2 + each) / (1 + pull), 0.0), 1.0) for each in (-half, half)
-        ]
+        k = t**2 / rows
+        half = (k * value * (1 - value) + k**2 / 4) ** 0.5
+        return [min(max((value + k / 2 + each) / (1 + k), 0.0), 1.0) for each in (-half, half)]
 
 
 def mean(values: Array, weights: Floats, kind: Any = "share") -> Estimate | None:

@@ -21,7 +21,7 @@ from sklearn.utils.validation import has_fit_parameter
 from fuzzyemo.common.arrays import Array, Bools, Floats
 from fuzzyemo.common.errors import AdviceWarning, FuzzyEmoWarning, located, note
 from fuzzyemo.common.names import listing
-from fuzzyemo.datasets.checked import CheckedTable
+from fuzzyemo.datasets.scoring_table import ScoringTable
 from fuzzyemo.evaluation.folds import Fold
 from fuzzyemo.evaluation.sizes import model_size
 
@@ -34,7 +34,7 @@ _PLACE = "in a training fold"
 @dataclass(frozen=True)
 class FoldTask:
     model: Model
-    data: CheckedTable
+    data: ScoringTable
     fold: Fold
     # Whether scikit-learn's metadata routing is on.
     routing: bool
@@ -110,7 +110,7 @@ def _takes(model: Model, name: str) -> bool:
     return hasattr(model, "fit") and bool(has_fit_parameter(model, name))
 
 
-def _predictions(model: Model, X: pd.DataFrame, data: CheckedTable) -> tuple[Array, Floats | None]:
+def _predictions(model: Model, X: pd.DataFrame, data: ScoringTable) -> tuple[Array, Floats | None]:
     said = np.ravel(model.predict(X))
     if data.regression:
         return said.astype(float), None
@@ -121,7 +121,7 @@ def _predictions(model: Model, X: pd.DataFrame, data: CheckedTable) -> tuple[Arr
     return classes.get_indexer(pd.Index(said)), probabilities
 
 
-def note_unweighted(models: Mapping[str, Model], data: CheckedTable) -> None:
+def note_unweighted(models: Mapping[str, Model], data: ScoringTable) -> None:
     """Name the models that cannot learn from the rows' weights."""
     unweighted = [
         title

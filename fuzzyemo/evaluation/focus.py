@@ -4,7 +4,7 @@ import numpy as np
 
 from fuzzyemo.common.errors import FuzzyEmoError
 from fuzzyemo.common.names import fold, suggestion
-from fuzzyemo.datasets.checked import CheckedTable
+from fuzzyemo.datasets.scoring_table import ScoringTable
 from fuzzyemo.rules.rule import Label, Vocabulary, plain_label, value_text
 
 _POSITIVE = {"1", "true", "yes", "y", "positive", "pos", "case", "present", "+"}
@@ -13,7 +13,7 @@ _NEGATIVE |= {"control", "healthy", "normal", "benign", "neutral", "rest", "base
 
 
 def focus_position(
-    data: CheckedTable, focus: Label | None, share: float | None = None
+    data: ScoringTable, focus: Label | None, share: float | None = None
 ) -> int | None:
     """The position of the class `focus`. Without one, a choice among two classes, else None.
 

@@ -14,7 +14,7 @@ from fuzzyemo.common.errors import FuzzyEmoError, note
 from fuzzyemo.common.folds import grouped_fold_ids
 from fuzzyemo.common.information import rating_levels
 from fuzzyemo.common.names import counted, listing
-from fuzzyemo.datasets.checked import CheckedTable
+from fuzzyemo.datasets.scoring_table import ScoringTable
 
 
 @dataclass(frozen=True)
@@ -34,7 +34,7 @@ class Gate(Protocol):
 
 
 def make_folds(
-    data: CheckedTable, n_folds: int, random_state: int, gate: Gate | None = None
+    data: ScoringTable, n_folds: int, random_state: int, gate: Gate | None = None
 ) -> list[Fold]:
     """Folds that go forward in time, hold out whole groups, or else spread the classes evenly."""
     if not isinstance(n_folds, Integral) or n_folds < 2:
@@ -58,7 +58,7 @@ def make_folds(
     return folds
 
 
-def _gated(fold: Fold, gate: Gate, data: CheckedTable) -> Fold:
+def _gated(fold: Fold, gate: Gate, data: ScoringTable) -> Fold:
     labels = data.y
     if data.regression:
         labels = np.full(len(labels), -1)
@@ -67,7 +67,7 @@ def _gated(fold: Fold, gate: Gate, data: CheckedTable) -> Fold:
     return Fold(np.asarray(train), np.asarray(test), fold)
 
 
-def _shuffled_folds(data: CheckedTable, n_folds: int, random_state: int) -> list[Fold]:
+def _shuffled_folds(data: ScoringTable, n_folds: int, random_state: int) -> list[Fold]:
     sizes = np.array([len(data.target)]) if data.regression else np.bincount(data.target)
     if sizes.max() < 2:
         raise FuzzyEmoError(
@@ -90,7 +90,7 @@ def _shuffled_folds(data: CheckedTable, n_folds: int, random_state: int) -> list
         return [Fold(*split) for split in splitter.split(data.target, data.target)]
 
 
-def _grouped_folds(data: CheckedTable, groups: Ints, n_folds: int, random_state: int) -> list[Fold]:
+def _grouped_folds(data: ScoringTable, groups: Ints, n_folds: int, random_state: int) -> list[Fold]:
     if (n_groups := int(groups.max()) + 1) < n_folds:
         note(f"There are {n_groups} groups, so there are {n_groups} folds: one for each.")
         n_folds = n_groups
@@ -99,7 +99,7 @@ def _grouped_folds(data: CheckedTable, groups: Ints, n_folds: int, random_state:
     return [Fold(np.flatnonzero(ids != at), np.flatnonzero(ids == at)) for at in np.unique(ids)]
 
 
-def _time_folds(data: CheckedTable, time: Ints, n_folds: int, random_state: int) -> list[Fold]:
+def _time_folds(data: ScoringTable, time: Ints, n_folds: int, random_state: int) -> list[Fold]:
     """Each period but the first is held out once, and all earlier rows train."""
     if (n_times := int(time.max()) + 1) < 2:
         raise FuzzyEmoError("all rows have the same `time`, so none lies in the future.")
@@ -130,7 +130,7 @@ def _with_groups_apart(fold: Fold, groups: Ints, random_state: int) -> list[Fold
     return [Fold(fold.train[~np.isin(groups[fold.train], groups[test])], test) for test in tests]
 
 
-def _check_groups(data: CheckedTable, groups: Ints) -> None:
+def _check_groups(data: ScoringTable, groups: Ints) -> None:
     if not groups.any():
         raise FuzzyEmoError(
             "all rows are in one group, so no group can be held out. Choose other groups."
@@ -144,7 +144,7 @@ def _check_groups(data: CheckedTable, groups: Ints) -> None:
         note(f"The {data.held_out} split windows of one trial: the score is optimistic.")
 
 
-def _note_untrained_classes(data: CheckedTable, folds: list[Fold]) -> None:
+def _note_untrained_classes(data: ScoringTable, folds: list[Fold]) -> None:
     if data.regression:
         return
     absent = [np.setdiff1d(data.target[fold.test], data.target[fold.train]) for fold in folds]

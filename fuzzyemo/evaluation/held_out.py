@@ -1,4 +1,4 @@
-"""The honest score of a rule base on a table, whether or not it was mined there."""
+"""A held-out score of a rule base on a table, whether or not it was mined there."""
 
 from contextlib import suppress
 from typing import Any

@@ -111,9 +111,12 @@ class Scores:
         Returns:
             The Axes.
         """
-        from fuzzyemo.evaluation.plot import plot_calibration
+        from fuzzyemo.plot.calibration import calibration
+        from fuzzyemo.plot.files import save
 
-        return plot_calibration(self, path, ax)
+        if path is None:
+            return calibration(self, ax=ax)
+        return save(path, lambda ax: calibration(self, ax=ax), ax)
 
     def __str__(self) -> str:
         from fuzzyemo.evaluation.text import evaluation_text

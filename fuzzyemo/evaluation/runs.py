@@ -12,7 +12,7 @@ from sklearn import get_config
 
 from fuzzyemo.common.errors import FuzzyEmoWarning, located
 from fuzzyemo.common.parallel import run_tasks
-from fuzzyemo.datasets.checked import CheckedTable
+from fuzzyemo.datasets.scoring_table import ScoringTable
 from fuzzyemo.evaluation.chance import Units, independent_units, permuted_target
 from fuzzyemo.evaluation.fitting import FoldTask, Model, predict_fold
 from fuzzyemo.evaluation.folds import Fold
@@ -23,11 +23,11 @@ Name = TypeVar("Name", bound=Hashable)
 
 
 @dataclass(frozen=True)
-class Run:
+class ModelRun:
     """One model to be scored on one set of folds. `focus` is the class of interest's position."""
 
     model: Model
-    data: CheckedTable
+    data: ScoringTable
     folds: list[Fold]
     focus: int | None
     # scikit-learn's setting does not reach worker processes by itself.
@@ -38,7 +38,7 @@ class Run:
         return [FoldTask(self.model, self.data, fold, self.routing) for fold in folds]
 
 
-def score_runs(runs: Mapping[Name, Run], n_jobs: int | None) -> dict[Name, Scores]:
+def score_runs(runs: Mapping[Name, ModelRun], n_jobs: int | None) -> dict[Name, Scores]:
     """Score several runs, with the folds of all in one queue so that no worker waits."""
     tasks = {name: run.tasks() for name, run in runs.items()}
     queue = [task for own in tasks.values() for task in own]
@@ -50,7 +50,7 @@ def score_runs(runs: Mapping[Name, Run], n_jobs: int | None) -> dict[Name, Score
 
 
 def run_again(
-    run: Run, make_folds: Callable[[CheckedTable], list[Fold]], data: CheckedTable
+    run: ModelRun, make_folds: Callable[[ScoringTable], list[Fold]], data: ScoringTable
 ) -> HeldOut:
     """The run on other labels. Folds and gates depend on the labels, so they are made anew."""
     with warnings.catch_warnings(action="ignore", category=FuzzyEmoWarning):
@@ -60,8 +60,8 @@ def run_again(
 
 def with_p_value(
     scores: Scores,
-    data: CheckedTable,
-    predict: Callable[[CheckedTable], HeldOut],
+    data: ScoringTable,
+    predict: Callable[[ScoringTable], HeldOut],
     count: int,
     random_state: int,
     n_jobs: int | None,
@@ -79,9 +79,9 @@ def with_p_value(
 
 
 def _permuted_score(
-    data: CheckedTable,
+    data: ScoringTable,
     units: Units,
-    predict: Callable[[CheckedTable], HeldOut],
+    predict: Callable[[ScoringTable], HeldOut],
     score: str,
     seed: tuple[int, int],
 ) -> float:

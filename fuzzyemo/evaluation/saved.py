@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from fuzzyemo.common.errors import note
-from fuzzyemo.datasets.checked import CheckedTable
+from fuzzyemo.datasets.scoring_table import ScoringTable
 from fuzzyemo.datasets.training import note_outside_range, shares_training_rows
 from fuzzyemo.evaluation.fitting import Predictions
 from fuzzyemo.evaluation.focus import focus_position
@@ -23,7 +23,7 @@ from fuzzyemo.rules.rule_base import RuleBase, focus_of
 
 def score_rules(
     rules: RuleBase,
-    data: CheckedTable,
+    data: ScoringTable,
     focus: Label | None,
     training_data: bool | None,
     permutations: int,
@@ -48,7 +48,7 @@ def score_rules(
         probabilities = np.pad(rules.predict_proba(data.X), ((0, 0), (0, unknown)))
     size = {"rules": len(rules.rules), "conditions": rules.n_conditions}
     said = Predictions(predicted, probabilities, rules.covered(data.X), size, 0, rules.exploratory)
-    # The choice must not flip with the new table's class shares.
+    # The class of interest follows the training shares, so that it is the same on every table.
     own = replace(data, classes=data.classes[: len(rules.classes)])
     share = class_shares(rules).get(rules.classes[-1], 0.5) if rules.classes else None
     position = focus_position(own, focus_of(rules) if focus is None else focus, share)

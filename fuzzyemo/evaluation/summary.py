@@ -7,8 +7,8 @@ import numpy as np
 from sklearn.metrics import precision_recall_fscore_support
 
 from fuzzyemo.common.arrays import Array, Floats, Ints
-from fuzzyemo.datasets.checked import CheckedTable
 from fuzzyemo.datasets.groups import decision_seconds
+from fuzzyemo.datasets.scoring_table import ScoringTable
 from fuzzyemo.evaluation import estimates, metrics
 from fuzzyemo.evaluation.chance import chance_limit, independent_units, periods
 from fuzzyemo.evaluation.estimates import Estimate, average, mean
@@ -27,7 +27,7 @@ _PERIODS = 12
 class HeldOut:
     """Some held-out rows, and what was predicted for them."""
 
-    data: CheckedTable
+    data: ScoringTable
     rows: Ints
     predicted: Array
 
@@ -59,13 +59,13 @@ class HeldOut:
         return {name: limits for name, limits in found.items() if limits}
 
 
-def pooled(data: CheckedTable, folds: list[Fold], predictions: list[Predictions]) -> HeldOut:
+def pooled(data: ScoringTable, folds: list[Fold], predictions: list[Predictions]) -> HeldOut:
     rows = np.concatenate([fold.test for fold in folds])
     return HeldOut(data, rows, np.concatenate([each.predicted for each in predictions]))
 
 
 def summarise(
-    data: CheckedTable, folds: list[Fold], predictions: list[Predictions], focus: int | None
+    data: ScoringTable, folds: list[Fold], predictions: list[Predictions], focus: int | None
 ) -> Scores:
     """Score the predictions, one for each fold that holds out any row.
 

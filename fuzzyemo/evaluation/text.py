@@ -16,6 +16,7 @@ TITLES = {
     "mae": "MAE",
     "rmse": "RMSE",
 }
+_SLOPE_LINE = "calibration slope", "1 is ideal; under 1, predictions are too extreme"
 
 # A wider confusion matrix, or a longer list, cannot be read on a screen.
 _MOST_CLASSES_SHOWN = 20
@@ -64,7 +65,7 @@ def comparison_text(scores: Mapping[str, Scores], shuffled: Mapping[str, Scores]
     titles = [TITLES[name] for name in _main_scores(first)]
     gaps = [""] * (len(titles) - 1)
     above = ["", held_out_title(first), *gaps, "shuffled (optimistic)", *gaps, "", ""]
-    rows = [["model", *titles, *(titles if shuffled else []), "size", "fit, s"]]
+    rows = [["model", *titles, *(titles if shuffled else []), "size", "seconds"]]
     for name, result in scores.items():
         beside = score_cells(shuffled[name]) if shuffled else []
         cost = [size_text(result.size), f"{result.fit_seconds:.3f}"]
@@ -149,7 +150,7 @@ def score_rows(result: Scores) -> list[list[str]]:
     """A title, the score, its 95% interval and a remark, for each score that there is."""
     cells = dict(zip(_main_scores(result), score_cells(result), strict=True))
     lines = _class_lines(result) if isinstance(result, Evaluation) else _number_lines(result)
-    lines["coverage"] = "covered rows", "coverage: a rule fires on them"
+    lines["coverage"] = "covered rows", "the share on which a rule fires (coverage)"
     if result.kept_train < 1 or result.kept_test < 1:
         lines["kept_test"] = "kept by the gate", f"in training {result.kept_train:.3f}"
     return [
@@ -175,7 +176,8 @@ def _scores_text(result: Scores) -> str:
     if result.folds > 1:
         remarks.append("± is the standard deviation over folds.")
     if result.groups or result.time_ordered:
-        remarks.append(f"Intervals are by {result.held_out or 'periods of time'}.")
+        units = result.held_out or "periods of time"
+        remarks.append(f"The intervals count {units}, not rows.")
     if result.decision_seconds is not None:
         remarks.append(f"One decision uses {result.decision_seconds:g} s of signal.")
     if result.exploratory:
@@ -185,22 +187,15 @@ def _scores_text(result: Scores) -> str:
 
 def _number_lines(result: Scores) -> dict[str, tuple[str, str]]:
     return {
-        **{
-            name: (TITLES[name], f"the mean as baseline {_mean_score(result, name)}")
-            for name in _main_scores(result)
-        },
-        "bias": ("bias", "the mean of predicted − true"),
-        "calibration_slope": (
-            "calibration slope",
-            "1 is ideal; under 1, predictions are too extreme",
-        ),
-    }
+        name: (TITLES[name], f"the mean as baseline {_mean_score(result, name)}")
+        for name in _main_scores(result)
+    } | {"bias": ("bias", "the mean of predicted − true"), "calibration_slope": _SLOPE_LINE}
 
 
 def _class_lines(result: Evaluation) -> dict[str, tuple[str, str]]:
     chance = 1 / sum(recall is not None for recall in result.class_recall)
     focus = "" if result.focus is None else printable(value_text(result.focus))
-    # What always giving the classes' shares would score.
+    # The Brier score of always predicting the classes' overall shares.
     shares = np.sum(result.confusion, axis=1) / result.rows
     brier = (1 - shares @ shares) / (2 if len(shares) == 2 else 1)
     lines = {
@@ -213,7 +208,7 @@ def _class_lines(result: Evaluation) -> dict[str, tuple[str, str]]:
         "f1": ("F1", "mean over classes"),
         "auc": ("AUC", "chance 0.500" if len(shares) == 2 else "mean over classes"),
         "brier": ("Brier score", "0 is ideal" + f"; guessing {brier:.3f}" * (not result.weighted)),
-        "calibration_slope": ("calibration slope", "1 is ideal; under 1, it is too sure"),
+        "calibration_slope": _SLOPE_LINE,
     }
     if len(shares) > 2:
         lines["one_against_rest_accuracy"] = "one-against-rest accuracy", "eq. 9 of Sedehi et al."
@@ -279,4 +274,4 @@ def _class_names(result: Evaluation) -> list[str]:
 
 
 def _share(value: float | None) -> str:
-    return "-" if value is None else f"{value:.3f}"
+    return "-" if value is None else f"{value:z.3f}"

@@ -13,15 +13,15 @@ from sklearn.preprocessing import FunctionTransformer
 
 from fuzzyemo.common.errors import FuzzyEmoError, note
 from fuzzyemo.common.names import find, listing
-from fuzzyemo.datasets.checked import CheckedTable, checked_table
 from fuzzyemo.datasets.groups import names_of
+from fuzzyemo.datasets.scoring_table import ScoringTable, scoring_table
 from fuzzyemo.datasets.screening import are_windows
 from fuzzyemo.datasets.training import is_training_table
 from fuzzyemo.evaluation.fitting import Model, note_unweighted, seeded
 from fuzzyemo.evaluation.focus import focus_position
 from fuzzyemo.evaluation.folds import Gate, make_folds
 from fuzzyemo.evaluation.result import SIGNIFICANCE, Evaluation, Scores
-from fuzzyemo.evaluation.runs import Run, run_again, score_runs, with_p_value
+from fuzzyemo.evaluation.runs import ModelRun, run_again, score_runs, with_p_value
 from fuzzyemo.evaluation.saved import score_rules
 from fuzzyemo.rules.inputs import Table, as_frame
 from fuzzyemo.rules.rule import Label
@@ -103,14 +103,14 @@ def evaluate(
             name = "shuffled" if shuffled else "gate"
             raise FuzzyEmoError(f"`{name}` is for cross-validation. Saved rules have no folds.")
         require_peaks(rules := as_rule_base(model))
-        data = checked_table(X, y, rules=rules, **parts)
+        data = scoring_table(X, y, rules=rules, **parts)
         # The fingerprint may have been taken with or without the rows that have no label.
         training = is_training_table(rules, data.X) or is_training_table(rules, X)
         return score_rules(rules, data, focus, training, permutations, random_state)
     data = data_for(model, X, y, shuffled=shuffled, gate=gate, **parts)
     folds = partial(make_folds, n_folds=n_folds, random_state=random_state, gate=gate)
     position = focus_position(data, own_focus(model) if focus is None else focus)
-    run = Run(seeded(model, random_state), data, folds(data), position)
+    run = ModelRun(seeded(model, random_state), data, folds(data), position)
     scores = score_runs({"": run}, n_jobs)[""]
     _note_never_predicted(scores, model)
     again = partial(run_again, run, folds)
@@ -119,8 +119,8 @@ def evaluate(
 
 def data_for(
     model: Model, X: Table, y: Any, *, shuffled: bool, gate: Gate | None, **parts: Any
-) -> CheckedTable:
-    """The checked rows on which to cross-validate one model. `parts` go to `checked_table`."""
+) -> ScoringTable:
+    """The checked rows on which to cross-validate one model. `parts` go to `scoring_table`."""
     if not hasattr(model, "fit") or not hasattr(model, "get_params") or isinstance(model, type):
         raise FuzzyEmoError(
             "The first argument must be a scikit-learn classifier or regressor, as in "
@@ -128,7 +128,7 @@ def data_for(
         )
     frame = as_frame(X)
     needed = needed_columns([model], frame, parts["groups"])
-    data = checked_table(frame, y, regression=is_numeric(model), needed=needed, **parts)
+    data = scoring_table(frame, y, regression=is_numeric(model), needed=needed, **parts)
     if gate is not None and parts["table"] is None and data.trials is None:
         raise FuzzyEmoError("A gate reads the whole window table. Pass it as table=.")
     note_unweighted({type(model).__name__: model}, data)
@@ -167,7 +167,7 @@ def needed_columns(models: Iterable[Model], frame: pd.DataFrame, groups: Any) ->
     return needed
 
 
-def check_windows(data: CheckedTable) -> None:
+def check_windows(data: ScoringTable) -> None:
     """Refuse folds that split a person who was scaled as a whole, and note shuffled windows."""
     if problem := data.scaling_problem():
         raise FuzzyEmoError(problem)

@@ -7,7 +7,7 @@ import numpy as np
 
 from fuzzyemo.common.arrays import Floats
 from fuzzyemo.common.errors import FuzzyEmoError, note
-from fuzzyemo.features import power
+from fuzzyemo.features import spectra
 from fuzzyemo.features.cleaning.filtering import check_rate, resampled_length, window_starts
 from fuzzyemo.features.cleaning.stretches import clean
 from fuzzyemo.features.pooling import NeededForPools, pooled_by_region, trailing_average
@@ -70,7 +70,7 @@ def require_windows(windows: Windows, seconds: float) -> None:
 def _gathered(
     stretches: list[Stretch], parts: list[dict[str, Floats]]
 ) -> tuple[Floats, list[str], Floats]:
-    """The starts, the columns and the values of all stretches."""
+    """The starts, the columns and the values (windows, columns) of all stretches."""
     columns = list(dict.fromkeys(name for part in parts for name in part))
     starts = np.concatenate([np.empty(0), *(stretch.times for stretch in stretches)])
     values = np.full((len(columns), len(starts)), np.nan)
@@ -89,9 +89,9 @@ def _stretch_features(
     """The wanted columns of all the recipe's sets."""
     measures = {name: feature_set.compute for name, feature_set in recipe.sets.items()}
     if recipe.relative_power:
-        measures["relative power"] = power.relative_power
+        measures["relative power"] = spectra.relative_power
     if recipe.asymmetry:
-        measures["left-right asymmetry"] = power.asymmetry
+        measures["left-right asymmetry"] = spectra.asymmetry
     columns: dict[str, Floats] = {}
     for set_name, measure in measures.items():
         with np.errstate(all="ignore"):

@@ -46,7 +46,7 @@ class EyeGate:
             The positions among `train` that are kept, and those among `test`.
         """
         train_rows, test_rows = _positions(table, train), _positions(table, test)
-        self.feature_ = _most_telling(table, y, train_rows, "eye.")
+        self.feature_ = _most_informative(table, y, train_rows, "eye.")
         values = _numbers(table, self.feature_)
         kept = np.ones(len(table), dtype=bool)
         for rows in _trials(table, np.arange(len(table))):
@@ -90,7 +90,7 @@ class PupilTrendGate:
             The positions among `train` that are kept, and all of `test`.
         """
         rows = _positions(table, train)
-        self.feature_ = _most_telling(table, y, rows, "eye.pupil_mean")
+        self.feature_ = _most_informative(table, y, rows, "eye.pupil_mean")
         changes = _changes(table, _numbers(table, self.feature_), rows)
         labels = np.asarray(y, dtype=object)[rows]
         means = pd.Series(changes).groupby(labels, sort=False).mean()
@@ -123,7 +123,7 @@ def _numbers(table: pd.DataFrame, name: str) -> Floats:
     return np.where(np.isfinite(values), values, np.nan)
 
 
-def _most_telling(table: pd.DataFrame, y: ArrayLike, train: Ints, prefix: str) -> str:
+def _most_informative(table: pd.DataFrame, y: ArrayLike, train: Ints, prefix: str) -> str:
     labels = np.asarray(y, dtype=object)
     if labels.shape != (len(table),):
         raise FuzzyEmoError("The gate needs one label for each row of the table.")

@@ -46,7 +46,7 @@ def trailing_average(windows: Windows, recipe: Recipe) -> Windows:
     """The mean of each window and those just before it, never across a gap.
 
     A window with too few before it gives no row. Its mean would be noisier than the others, and a
-    short trial has a larger share of such windows, so the noise would tell a trial's length.
+    short trial has a larger share of such windows, so the noise would leak a trial's length.
     """
     count = recipe.trailing_average
     if count == 1:

@@ -10,7 +10,7 @@ from fuzzyemo.common.scalp import region_of
 from fuzzyemo.features.notes import note_span
 from fuzzyemo.features.pooling import pooled_by_region, trailing_average, with_fitting_average
 from fuzzyemo.features.recipe import Recipe
-from fuzzyemo.features.table import Part, joined
+from fuzzyemo.features.table import Part, to_table
 from fuzzyemo.features.windows import Windows
 from fuzzyemo.io.corpora import read_ready_made
 from fuzzyemo.io.window_table import KEY_COLUMNS
@@ -54,4 +54,4 @@ def ready_made_table(
         "have no recipe, so rules mined on them apply to tables and not to recordings."
     )
     note_span(recipe)
-    return joined(parts, recipe)
+    return to_table(parts, recipe)

@@ -1,17 +1,21 @@
 """The recipe: everything that decides the values in a window table, as plain TOML data."""
 
 import dataclasses
+import tomllib
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, field
 from functools import lru_cache
+from pathlib import Path
 from typing import Any, Literal
 
 from fuzzyemo.common.errors import FuzzyEmoError, located
+from fuzzyemo.common.files import marked_encoding, read_bytes
 from fuzzyemo.common.names import suggestion
 from fuzzyemo.features.sets.base import FeatureSet
 from fuzzyemo.features.sets.registry import make_set
 from fuzzyemo.features.settings import check_range, from_settings, typed
 from fuzzyemo.io.channels import normalise_channel
+from fuzzyemo.io.tables.recipes import MAX_SIDECAR_BYTES
 
 FORMAT = 2
 
@@ -182,7 +186,7 @@ def _format_defaults(given: Mapping[str, Any]) -> dict[str, Any]:
         )
     if version == 1:
         return {}
-    # Whoever asks for the average by name gets it, even on a corpus that is usually left alone.
+    # An explicit average reference also applies to a corpus that usually keeps its own.
     return {**_SINCE_FORMAT_2, "corpus_reference": given.get("reference") != "average"}
 
 
@@ -219,3 +223,23 @@ def named_sets(given: object) -> Mapping[str, Mapping[str, Any]]:
         if not isinstance(settings, Mapping):
             raise FuzzyEmoError(f"sets.{name} is {settings!r}, but must be a table of settings.")
     return named
+
+
+def read_recipe(path: Path) -> dict[str, Any]:
+    """The settings in a rule file, a table's .recipe.toml or a bare recipe, once checked."""
+    data = read_bytes(path, limit=MAX_SIDECAR_BYTES)
+    try:
+        content = tomllib.loads(data.decode(marked_encoding(data) or "utf-8"))
+    except (ValueError, RecursionError) as error:
+        raise FuzzyEmoError(
+            f"{path}: this is not TOML ({error}). Name a rule file or a .recipe.toml file."
+        ) from error
+    if "variables" in content or "provenance" in content:
+        provenance = content.get("provenance")
+        if not isinstance(provenance, dict) or "recipe" not in provenance:
+            raise FuzzyEmoError(f"{path}: these rules carry no feature recipe. Leave `recipe` out.")
+        content = provenance
+    settings = content.get("recipe", content)
+    with located(path):
+        make_recipe(settings)
+    return dict(settings)

@@ -16,6 +16,7 @@ from fuzzyemo.common.files import replacing
 from fuzzyemo.common.version import __version__
 from fuzzyemo.features.recipe import Recipe
 from fuzzyemo.features.windows import Windows
+from fuzzyemo.io.opening import file_version
 from fuzzyemo.io.signals import Trial
 
 _OWN_FILE = re.compile(r"([0-9a-f]{32}|\.[0-9a-f]+\.part)\.npz")
@@ -32,7 +33,7 @@ class FinishedWork:
     def place(self, trial: Trial, is_baseline: bool) -> Path:
         """Where the trial's windows are kept. Ask before reading it, as its files may change."""
         # Trials made in memory have no files, and only their names tell them apart.
-        source = [_stamp(path) for path in trial.files] or [[trial.subject, trial.name]]
+        source = [_stamp(path) for path in trial.files] or [trial.subject, trial.name]
         facts = [self._method, trial.key, is_baseline, source]
         return self.folder / f"{hashlib.sha256(json.dumps(facts).encode()).hexdigest()[:32]}.npz"
 
@@ -75,10 +76,5 @@ def _source_files(recipe: Recipe) -> list[str]:
     return [getattr(module, "__file__", None) or "" for module in modules]
 
 
-def _stamp(path: Path) -> list[object]:
-    try:
-        status = path.stat()
-    except OSError:
-        return [str(path)]
-    # The change time moves even when a copy keeps the old size and modification time.
-    return [str(path.resolve()), status.st_size, status.st_mtime_ns, status.st_ctime_ns]
+def _stamp(path: Path) -> str:
+    return str(file_version(path) or path)

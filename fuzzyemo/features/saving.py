@@ -43,14 +43,12 @@ def write_window_table(frame: pd.DataFrame, path: StrPath) -> None:
     """Save a table together with its feature recipe, so that rules mined on it can read recordings.
 
     Parquet holds the recipe inside. Other formats get a file `<path>.recipe.toml` beside them.
+    An existing file is replaced only once the new one is complete.
 
     Args:
         frame: The table, with its recipe in `attrs["recipe"]` if it has one.
         path: A name that ends in .csv, .tsv, .csv.gz, .xlsx or .parquet. "-" is CSV on standard
             output, without the recipe.
-
-    Returns:
-        Nothing. An existing file is replaced only once the new one is complete.
 
     Examples:
         >>> from fuzzyemo import read_table

@@ -46,7 +46,7 @@ def _scaled_together(trials: Sequence[Windows], recipe: Recipe) -> list[Floats]:
     size = min(lengths)
     results: list[Floats] = [np.empty(each.shape) for each in values]
     for first in range(0, max(lengths), size):
-        # A trial that has run out lends its last block again.
+        # A trial with no block left repeats its last one.
         ends = [min(first + size, length) for length in lengths]
         blocks = np.split(together([slice(end - size, end) for end in ends]), len(trials))
         for result, block in zip(results, blocks, strict=True):

@@ -18,9 +18,9 @@ from fuzzyemo.features.notes import note_losses, note_span
 from fuzzyemo.features.pooling import trailing_average, with_fitting_average
 from fuzzyemo.features.ready_made import DEFAULT_KIND, ready_made_table
 from fuzzyemo.features.recipe import CROSS_PERSON, Recipe, make_recipe
-from fuzzyemo.features.table import Part, joined
+from fuzzyemo.features.table import Part, to_table
 from fuzzyemo.features.windows import Windows
-from fuzzyemo.features.workers import Task, measure_all
+from fuzzyemo.features.workers import TrialTask, measure_all
 from fuzzyemo.io.corpora import only_ready_made
 from fuzzyemo.io.signals import Trial
 from fuzzyemo.io.studies.account import UNREADABLE, Account, Trials
@@ -80,12 +80,11 @@ def study_features(
         free = {"scale", "trailing_average"} if preset == CROSS_PERSON else set()
         table, failures = _measured(trials, checked, free - set(recipe or ()), n_jobs, resume)
         for failure in failures:
-            (on_failure or _note_failure)(failure)
+            if on_failure is None:
+                note(f"Left out {failure}")
+            else:
+                on_failure(failure)
     return gated(table) if gate else table
-
-
-def _note_failure(failure: str) -> None:
-    note(f"Left out {failure}")
 
 
 def _measured(
@@ -100,7 +99,7 @@ def _measured(
         note("Each person is scaled against their baseline. Choose another `scale` if you prefer.")
         recipe = replace(recipe, scale="baseline")
     failures: list[str] = []
-    tasks = [*map(Task, trials), *_baseline_tasks(trials, recipe)]
+    tasks = [*map(TrialTask, trials), *_baseline_tasks(trials, recipe)]
     folder = None if resume is None else Path(resume)
     single = replace(recipe, trailing_average=1)
     results = measure_all(tasks, single, n_jobs, folder, failures.append)
@@ -109,12 +108,10 @@ def _measured(
     results[: len(trials)] = [w and trailing_average(w, recipe) for w in results[: len(trials)]]
     account = _account(trials)
     parts, baselines = _parts(tasks, results, recipe, failures, account)
-    table = joined(parts, recipe, baselines)
+    table = to_table(parts, recipe, baselines)
     table.attrs["account"] = account.counts(len(parts)) | {"summary": account.summary(len(parts))}
     table.attrs["recipe"] = _as_applied(recipe, [part.windows for part in parts]).stored()
-    table.attrs["channels"] = list(
-        dict.fromkeys(name for p in parts for name in p.windows.channels)
-    )
+    table.attrs["channels"] = [*dict.fromkeys(c for part in parts for c in part.windows.channels)]
     note_span(recipe)
     note_leaking_scale(table)
     return table, failures
@@ -134,7 +131,7 @@ def failure_list(failures: list[str], most: int = 50) -> str:
     return "\n".join(f"  {line}" for line in [*lines[:most], *rest])
 
 
-def _baseline_tasks(trials: Sequence[Trial], recipe: Recipe) -> list[Task]:
+def _baseline_tasks(trials: Sequence[Trial], recipe: Recipe) -> list[TrialTask]:
     if recipe.scale != "baseline":
         return []
     found = {(t.subject, rest.name): rest for t in trials for rest in t.baselines}
@@ -143,11 +140,11 @@ def _baseline_tasks(trials: Sequence[Trial], recipe: Recipe) -> list[Task]:
             "the recipe scales against a baseline, and the study marks none. Name the label or "
             "marker of the rest trials with `baseline`, or choose another `scale`."
         )
-    return [Task(replace(rest, subject=subject), True) for (subject, _), rest in found.items()]
+    return [TrialTask(replace(rest, subject=subject), True) for (subject, _), rest in found.items()]
 
 
 def _parts(
-    tasks: list[Task],
+    tasks: list[TrialTask],
     results: list[Windows | None],
     recipe: Recipe,
     failures: list[str],

@@ -24,7 +24,7 @@ class Part(NamedTuple):
     windows: Windows
 
 
-def joined(parts: Sequence[Part], recipe: Recipe, baselines: Sequence[Part] = ()) -> pd.DataFrame:
+def to_table(parts: Sequence[Part], recipe: Recipe, baselines: Sequence[Part] = ()) -> pd.DataFrame:
     """The key columns, then every column that any of the parts has. No part is empty."""
     columns = list(dict.fromkeys(name for part in parts for name in part.windows.columns))
     if not columns:

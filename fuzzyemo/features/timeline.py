@@ -76,10 +76,8 @@ def recording_features(
     names = list(dict.fromkeys(columns))
     others = _baseline_files(baseline, path, checked)
     how = Reading(rate, stream)
-    source = Source(
-        Path(path), WHOLE, how, None if eye is None else Path(eye), eye_offset, eye_columns
-    )
-    recording, eye_data = source()
+    eye_file = None if eye is None else Path(eye)
+    recording, eye_data = Source(Path(path), WHOLE, how, eye_file, eye_offset, eye_columns)()
     markers = _markers(Path(path), how)
     with located(path):
         windows = extract(recording, eye_data, checked, set(names))

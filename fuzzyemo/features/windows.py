@@ -34,8 +34,7 @@ class Windows:
             return self
 
         def moved(values: Floats) -> Floats:
-            frame = pd.DataFrame(values, columns=self.columns)
-            return frame.reindex(columns=columns).to_numpy(dtype=float)
+            return replace(self, values=values).frame().reindex(columns=columns).to_numpy(float)
 
         variances = None if self.variances is None else moved(self.variances)
         return replace(self, columns=columns, values=moved(self.values), variances=variances)

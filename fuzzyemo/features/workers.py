@@ -20,7 +20,7 @@ from fuzzyemo.io.signals import Trial
 
 
 @dataclass(frozen=True)
-class Task:
+class TrialTask:
     """A trial to measure, for the table or as a baseline."""
 
     trial: Trial
@@ -35,7 +35,7 @@ class _Outcome:
 
 
 def measure_all(
-    tasks: Sequence[Task],
+    tasks: Sequence[TrialTask],
     recipe: Recipe,
     n_jobs: int | None,
     folder: Path | None,
@@ -51,7 +51,7 @@ def measure_all(
     if outcomes:
         note(f"Resuming: {len(outcomes):,} of {counted(len(tasks), 'trial')} were already done.")
 
-    def keep(item: tuple[int, Task], outcome: _Outcome) -> None:
+    def keep(item: tuple[int, TrialTask], outcome: _Outcome) -> None:
         outcomes[item[0]] = outcome
         if work and outcome.windows is not None:
             work.save(places[item[0]], outcome.windows, outcome.notes)
@@ -70,7 +70,7 @@ def measure_all(
     return [outcome.windows for outcome in ordered]
 
 
-def _measure(item: tuple[int, Task], recipe: Recipe) -> _Outcome:
+def _measure(item: tuple[int, TrialTask], recipe: Recipe) -> _Outcome:
     trial, method = item[1].trial, extract_baseline if item[1].is_baseline else extract
     place = trial.files[0] if trial.files else trial.name
     with warnings.catch_warnings(record=True) as caught:

@@ -87,7 +87,7 @@ def normalise_channel(name: str) -> str:
     return re.sub(r"[\s.]+", "_", bare)
 
 
-def judge_name(name: str) -> str:
+def kind_by_name(name: str) -> str:
     """Classify a channel by its name: "eeg", "ecg", or the reason to leave it out."""
     if _ECG.search(name) or _LEAD.fullmatch(name.strip()):
         return "ecg"
@@ -95,9 +95,9 @@ def judge_name(name: str) -> str:
     return next((reason for reason, pattern in _NOT_EEG.items() if pattern.search(bare)), "eeg")
 
 
-def judge_unit(name: str, unit: str) -> str | None:
+def unit_problem(name: str, unit: str) -> str | None:
     """The reason to leave out a channel that is named like EEG but is not a voltage."""
-    if may_be_voltage(unit) or not (judge_name(name) in KEPT_KINDS or is_electrode(name)):
+    if may_be_voltage(unit) or not (kind_by_name(name) in KEPT_KINDS or is_electrode(name)):
         return None
     return f"in {unit}, not a voltage"
 
@@ -182,12 +182,13 @@ def _verdicts(names: Sequence[str], stated: Sequence[str | None]) -> list[str]:
         implied |= dict.fromkeys("XYZ", _MOTION)
     if any(map(_LEAD.fullmatch, bare)):
         implied |= dict.fromkeys(filter(_LEAD_BESIDE_OTHERS.fullmatch, bare), "ecg")
-    verdicts = [stated[at] or implied.get(bare[at]) or judge_name(n) for at, n in enumerate(names)]
+    triples = zip(names, bare, stated, strict=True)
+    verdicts = [own or implied.get(key) or kind_by_name(name) for name, key, own in triples]
     judged = list(zip(names, verdicts, strict=True))
     candidates = [name for name, verdict in judged if verdict == "eeg"]
     styles = _electrode_styles(candidates)
     if styles == {"word"} and BAND_POWER in verdicts:
-        # Beside band powers, a word is one more score, unless it names the signal itself.
+        # In a file of band powers, other names are derived scores too, unless they say raw or EEG.
         return [BAND_POWER if v == "eeg" and not _SIGNAL.search(n) else v for n, v in judged]
     return [
         "not named like the electrodes"

@@ -75,10 +75,12 @@ def import_extra(module: str, extra: str, purpose: str) -> ModuleType:
         ) from error
 
 
-def file_version(path: Path) -> tuple[Path, int, int] | None:
+def file_version(path: Path) -> tuple[Path, int, int, int] | None:
     """What changes when a file does; None if it is absent."""
     with suppress(OSError, ValueError):
-        return path.resolve(), path.stat().st_size, path.stat().st_mtime_ns
+        # The change time moves even when a copy keeps the old size and modification time.
+        status = path.stat()
+        return path.resolve(), status.st_size, status.st_mtime_ns, status.st_ctime_ns
     return None
 
 

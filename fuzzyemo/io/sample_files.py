@@ -126,14 +126,14 @@ def text_content(path: Path) -> Content:
     return replace(content, encoding=marked_encoding(content.read(2000)) or content.encoding)
 
 
-def is_text(path: Path) -> bool:
+def holds_text(path: Path) -> bool:
     content = text_content(path)
     return not is_binary(content.read(2000).decode(content.encoding, "replace").rstrip("\0"))
 
 
 def head_lines(path: Path) -> list[str]:
     """The first lines of a text file, without their ends."""
-    if not is_text(path):
+    if not holds_text(path):
         raise FuzzyEmoError("this is not a text file. Export it as text, such as CSV.")
     lines = [line.rstrip("\n") for line in first_lines(text_content(path), _HEAD_LINES)]
     if is_blank(lines):

@@ -71,14 +71,8 @@ class EyeWindows:
     def features(self) -> dict[str, Floats]:
         """The values under the names in `EYE_FEATURES`."""
         pupil = (self.pupil_x_mean, self.pupil_x_sd, self.pupil_y_mean, self.pupil_y_sd)
-        values = (
-            *pupil,
-            self.fixation_mean,
-            self.fixation_sd,
-            self.fixation_max,
-            self.fixation_rate,
-        )
-        pairs = zip(EYE_FEATURES, values, strict=True)
+        fixations = (self.fixation_mean, self.fixation_sd, self.fixation_max, self.fixation_rate)
+        pairs = zip(EYE_FEATURES, pupil + fixations, strict=True)
         return {name: self.start * math.nan if each is None else each for name, each in pairs}
 
 

@@ -27,7 +27,7 @@ def test_the_rules_score_as_in_evaluate(cli, table):
 def test_the_table_and_the_plot(cli, table, tmp_path):
     plot = tmp_path / "scores.PNG"
     out = cli("compare", table, "--model", "tree", "--model", "1-nn", "--plot", plot).out
-    for words in ("people held out", "shuffled (optimistic)", "leaves", "stored rows", "fit, s"):
+    for words in ("people held out", "shuffled (optimistic)", "leaves", "stored rows", "seconds"):
         assert words in out
     assert plot.read_bytes().startswith(b"\x89PNG")
 

@@ -7,7 +7,7 @@ from sklearn.base import BaseEstimator, ClassifierMixin
 from sklearn.linear_model import LinearRegression
 
 from fuzzyemo import FuzzyEmoError, FuzzyEmoWarning, evaluate
-from fuzzyemo.datasets.checked import checked_table
+from fuzzyemo.datasets.scoring_table import scoring_table
 from fuzzyemo.evaluation.chance import independent_units, permuted_target
 from tests.evaluation.tables import blobs, features, windows
 
@@ -39,7 +39,7 @@ def permuted(data, seed):
 
 def test_whole_trials_are_permuted_within_each_person():
     table = windows(people=4, trials=8).sample(frac=0.8, random_state=0)
-    data = checked_table(table.drop(columns="label"), table["label"])
+    data = scoring_table(table.drop(columns="label"), table["label"])
     before = table.assign(y=data.target).groupby(["subject", "trial"])["y"].first()
     for seed in range(5):
         after = table.assign(y=permuted(data, seed)).groupby(["subject", "trial"])["y"]
@@ -50,7 +50,7 @@ def test_whole_trials_are_permuted_within_each_person():
 
 def test_people_with_one_label_each_are_permuted_whole():
     table = windows(people=8)
-    data = checked_table(features(table), table["subject"] < "s4", table=table)
+    data = scoring_table(features(table), table["subject"] < "s4", table=table)
     labels = pd.Series(permuted(data, 1)).groupby(table["subject"])
     assert (independent_units(data).name, labels.nunique().max()) == ("people", 1)
     assert labels.first().sum() == 4
@@ -60,9 +60,9 @@ def test_people_with_one_label_each_are_permuted_whole():
 def test_other_tables_are_permuted_by_groups_or_by_rows_within_them():
     X, y = blobs()
     site = np.arange(90) // 9
-    assert independent_units(checked_table(X, site % 2, site)).name == "groups"
-    data = checked_table(X, y, site)
-    assert independent_units(data).name == independent_units(checked_table(X, y)).name == "rows"
+    assert independent_units(scoring_table(X, site % 2, site)).name == "groups"
+    data = scoring_table(X, y, site)
+    assert independent_units(data).name == independent_units(scoring_table(X, y)).name == "rows"
     assert pd.crosstab(site, permuted(data, 0)).eq(3).all(axis=None)
     assert (permuted(data, 0) != data.target).any()
 

@@ -6,12 +6,12 @@ from hypothesis import strategies as st
 from sklearn.model_selection import StratifiedKFold
 
 from fuzzyemo import FuzzyEmoError, FuzzyEmoWarning
-from fuzzyemo.datasets.checked import checked_table
+from fuzzyemo.datasets.scoring_table import scoring_table
 from fuzzyemo.evaluation.folds import make_folds
 
 
 def folds_of(y, groups=None, n_folds=5, seed=0):
-    return make_folds(checked_table(np.zeros((len(y), 1)), y, groups), n_folds, seed)
+    return make_folds(scoring_table(np.zeros((len(y), 1)), y, groups), n_folds, seed)
 
 
 @pytest.mark.parametrize("seed", [0, 7])
@@ -62,7 +62,7 @@ def test_rows_without_a_group_stay_together():
 
 def test_two_columns_name_a_group_together():
     trials = pd.DataFrame({"subject": ["1", "1", "11", "11"], "trial": ["11", "11", "1", "11"]})
-    assert checked_table(np.zeros((4, 1)), [0, 1, 0, 1], trials).groups.tolist() == [0, 0, 1, 2]
+    assert scoring_table(np.zeros((4, 1)), [0, 1, 0, 1], trials).groups.tolist() == [0, 0, 1, 2]
 
 
 def test_tiny_classes_get_fewer_folds():

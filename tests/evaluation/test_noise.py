@@ -11,7 +11,7 @@ from sklearn.preprocessing import StandardScaler
 
 from benchmarks import false_positives
 from fuzzyemo import FuzzyEmoError, compare, evaluate
-from fuzzyemo.datasets.checked import checked_table
+from fuzzyemo.datasets.scoring_table import scoring_table
 from fuzzyemo.evaluation import evaluate_bands
 from fuzzyemo.evaluation.chance import independent_units, permuted_target
 from tests.evaluation.tables import blobs, features, windows
@@ -36,7 +36,7 @@ def test_noise_through_each_road(road):
 @pytest.mark.parametrize("shuffle", [False, True])
 def test_blocks_within_people_are_counted_and_permuted_whole(shuffle):
     table = false_positives.blocks_within_people(np.random.default_rng(0), shuffle)
-    data = checked_table(table.filter(like="sensor"), table["y"], table["person"])
+    data = scoring_table(table.filter(like="sensor"), table["y"], table["person"])
     units = independent_units(data)
     assert (units.name, len(units.strata)) == ("blocks", 20)
     labels = table.assign(new=permuted_target(data, units, np.random.default_rng(0)))

@@ -7,7 +7,7 @@ from sklearn.linear_model import LinearRegression
 from sklearn.model_selection import TimeSeriesSplit
 
 from fuzzyemo import FuzzyEmoError, compare, evaluate
-from fuzzyemo.datasets.checked import checked_table
+from fuzzyemo.datasets.scoring_table import scoring_table
 from fuzzyemo.datasets.times import time_ranks
 from fuzzyemo.evaluation.folds import make_folds
 
@@ -20,7 +20,7 @@ WALKS = pd.DataFrame(
 
 
 def folds_of(time, groups=None):
-    data = checked_table(WALKS[["a"]], WALKS["y"], groups, time=time, regression=True)
+    data = scoring_table(WALKS[["a"]], WALKS["y"], groups, time=time, regression=True)
     return make_folds(data, 5, 0)
 
 

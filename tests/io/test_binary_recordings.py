@@ -15,7 +15,7 @@ from fuzzyemo.common.errors import FuzzyEmoError, FuzzyEmoWarning
 from fuzzyemo.io import read_recording
 from fuzzyemo.io.recordings import from_mne, is_recording
 from fuzzyemo.io.recordings.formats import recording_files
-from fuzzyemo.io.recordings.stretch import Stretch
+from fuzzyemo.io.recordings.stretch import Span
 from tests.io.edf_files import write_edf
 from tests.io.sessions import read_stretch
 
@@ -82,7 +82,7 @@ def test_every_format_gives_the_same_microvolts_in_silence(recording_file, capfd
 
 
 def test_a_stretch_is_the_same_samples(recording_file):
-    part = read_stretch(recording_file, Stretch(2.5, 4))
+    part = read_stretch(recording_file, Span(2.5, 4))
     assert part.start == 2.5
     np.testing.assert_allclose(part.data, KEPT[:, 250:400], atol=0.02)
 
@@ -150,18 +150,18 @@ def test_pauses_in_a_discontinuous_edf_are_gaps(tmp_path):
     path = write_edf(tmp_path / "a.edf", {"Cz": SIGNALS[0]}, RATE, onsets=onsets)
     expected = np.r_[SIGNALS[0, :400], np.full(650, np.nan), SIGNALS[0, 400:]]
     np.testing.assert_allclose(read_recording(path).data[0], expected, atol=0.02)
-    part = read_stretch(path, Stretch(10, 12))
+    part = read_stretch(path, Span(10, 12))
     np.testing.assert_allclose(part.data[0], expected[1000:1200], atol=0.02)
     with pytest.raises(FuzzyEmoError, match="nothing was recorded from 5 to 6 s"):
-        read_stretch(path, Stretch(5, 6))
+        read_stretch(path, Span(5, 6))
 
 
 def test_a_stretch_of_a_long_file_takes_little_memory(tmp_path):
     signals = {f"E{number}": np.zeros(RATE * 3600) for number in range(1, 9)}
     path = write_edf(tmp_path / "a.edf", signals, RATE)
-    read_stretch(path, Stretch(0, 1))
+    read_stretch(path, Span(0, 1))
     tracemalloc.start()
-    read_stretch(path, Stretch(1000, 1010))
+    read_stretch(path, Span(1000, 1010))
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     # The whole signal would take four times the size of the file.
@@ -171,9 +171,9 @@ def test_a_stretch_of_a_long_file_takes_little_memory(tmp_path):
 def test_a_stretch_past_the_end(tmp_path):
     path = WRITERS["a.edf"](tmp_path / "a.edf")
     with pytest.warns(FuzzyEmoWarning, match="stops at 10 s"):
-        assert read_stretch(path, Stretch(8, 20)).data.shape == (3, 200)
+        assert read_stretch(path, Span(8, 20)).data.shape == (3, 200)
     with pytest.raises(FuzzyEmoError, match="starts at 12 s, but the recording lasts 10 s"):
-        read_stretch(path, Stretch(12, 20))
+        read_stretch(path, Span(12, 20))
 
 
 def test_a_files_own_rate_wins(tmp_path):
@@ -253,7 +253,7 @@ def test_mnes_doubts_about_the_values_reach_the_user_each_time(tmp_path, place, 
     path.write_bytes(content[:place] + cell.ljust(8) + content[place + 8 :])
     for _ in range(2):
         with pytest.warns(FuzzyEmoWarning, match=f"a.edf: MNE warns: .*{warning}"):
-            read_stretch(path, Stretch(0, 1))
+            read_stretch(path, Span(0, 1))
 
 
 def test_volts_under_no_unit_are_recognised(tmp_path):

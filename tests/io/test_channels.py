@@ -3,7 +3,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from fuzzyemo.common.errors import FuzzyEmoError
-from fuzzyemo.io.channels import KEPT_KINDS, judge_name, normalise_channel, sort_channels
+from fuzzyemo.io.channels import KEPT_KINDS, kind_by_name, normalise_channel, sort_channels
 
 
 def choose_channels(*arguments):
@@ -48,7 +48,7 @@ def test_names_are_normalised_once_and_for_all(written, usual):
     ],
 )
 def test_kinds(kind, names):
-    assert {each if each in KEPT_KINDS else "other" for each in map(judge_name, names)} == {kind}
+    assert {each if each in KEPT_KINDS else "other" for each in map(kind_by_name, names)} == {kind}
 
 
 @pytest.mark.parametrize(

@@ -7,7 +7,7 @@ import pytest
 
 from fuzzyemo.io import read_eye, read_recording, read_study
 from fuzzyemo.io.eye.eyelink import read_eyelink
-from fuzzyemo.io.eye.track import clean
+from fuzzyemo.io.eye.track import to_eye_data
 from fuzzyemo.io.sample_files import head_lines
 
 
@@ -60,8 +60,8 @@ def test_eye_files_open(shared_data, name, samples, seconds, lost):
 def test_detected_fixations_agree_with_the_trackers_own(shared_data):
     path = shared_data / "formats/eye/test_eyelink.asc"
     track = read_eyelink(path, head_lines(path))
-    theirs = clean(track, "").fixation_start
-    ours = clean(replace(track, fixations=None), "").fixation_start
+    theirs = to_eye_data(track, "").fixation_start
+    ours = to_eye_data(replace(track, fixations=None), "").fixation_start
     near = np.abs(theirs[:, None] - ours) < 0.05
     assert min(near.any(axis=0).mean(), near.any(axis=1).mean()) > 0.95
 

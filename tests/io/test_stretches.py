@@ -15,7 +15,7 @@ from scipy.io import savemat
 
 from fuzzyemo.io import read_recording
 from fuzzyemo.io.recordings import binary
-from fuzzyemo.io.recordings.stretch import Stretch
+from fuzzyemo.io.recordings.stretch import Span
 from tests.io.edf_files import write_edf
 from tests.io.sessions import NAMES, RATE, as_raw, read_stretch, simulate, write_marked_edf
 from tests.io.xdf_files import Stream, write_xdf
@@ -116,7 +116,7 @@ def test_the_whole_is_what_was_saved(saved):
 @given(st.floats(0, 22), st.floats(0.6, 20))
 def test_any_stretch_is_a_slice_of_the_whole(saved, start, length):
     path, whole = saved
-    part = read_stretch(path, Stretch(start, start + length))
+    part = read_stretch(path, Span(start, start + length))
     first, stop = (math.ceil(time * whole.rate - 1e-6) for time in (start, start + length))
     assert (part.start, part.channels) == (first / whole.rate, whole.channels)
     np.testing.assert_array_equal(part.data, whole.data[:, first:stop])
@@ -128,7 +128,7 @@ def test_mixed_rates_in_a_file_too_long_to_resample_at_once(tmp_path, monkeypatc
     eeg = edfio.EdfSignal(50 * np.sin(2 * np.pi * 10.03 * time), 256, label="Cz")
     ecg = edfio.EdfSignal(np.arange(512 * 120) % 7, 512, label="ECG")
     edfio.Edf([eeg, ecg], data_record_duration=10).write(tmp_path / "a.edf")
-    part = read_stretch(tmp_path / "a.edf", Stretch(15, 65)).data
+    part = read_stretch(tmp_path / "a.edf", Span(15, 65)).data
     true = 50 * np.sin(2 * np.pi * 10.03 * np.arange(15 * 512, 65 * 512) / 512)
     np.testing.assert_allclose(part[0], true, atol=0.02)
     np.testing.assert_array_equal(part, read_recording(tmp_path / "a.edf").data[:, 7680:33280])

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from fuzzyemo.common.errors import FuzzyEmoError, FuzzyEmoWarning
 from fuzzyemo.io import read_recording
 from fuzzyemo.io.recordings import is_recording
-from fuzzyemo.io.recordings.stretch import Stretch
+from fuzzyemo.io.recordings.stretch import Span
 from tests.io.damage import damaged
 from tests.io.sessions import read_stretch
 
@@ -98,8 +98,8 @@ def test_every_lost_packet_leaves_its_gap(read):
 def test_stretches_do_not_share_their_samples(tmp_path):
     path = tmp_path / "a.csv"
     path.write_text(muse_text(CLOCK + 1e9 * (CLOCK >= 6)))
-    read_stretch(path, Stretch(1, 2)).data[:] = 0
-    np.testing.assert_allclose(read_stretch(path, Stretch(1, 2)).data, SIGNALS[:, 256:512])
+    read_stretch(path, Span(1, 2)).data[:] = 0
+    np.testing.assert_allclose(read_stretch(path, Span(1, 2)).data, SIGNALS[:, 256:512])
     with pytest.raises(FuzzyEmoError, match="clock jumps"):
         read_recording(path)
 

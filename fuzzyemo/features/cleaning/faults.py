@@ -33,17 +33,11 @@ def spikes(signal: Floats, faulty: Bools, rate: float, limit: float) -> Bools:
         return found
     distance = np.abs(sound - median_filter(sound, min(int(rate), len(sound)) | 1, mode="mirror"))
     usual = _DEVIATIONS_IN_MEDIAN * np.median(distance)
-    # A running median follows a step, so steps are looked for as well. A gap may hide drift.
-    distance[1:] = np.maximum(distance[1:], np.abs(np.diff(sound)) * _adjacent(faulty))
+    # A running median follows a step, so steps are looked for too, but not across a gap.
+    is_adjacent = np.diff(np.flatnonzero(~faulty)) == 1
+    distance[1:] = np.maximum(distance[1:], np.abs(np.diff(sound)) * is_adjacent)
     found[~faulty] = distance > max(limit, _SPIKE_DEVIATIONS * usual)
-    widened: Bools = maximum_filter1d(found, 2 * round(_SPIKE_MARGIN_SECONDS * rate) + 1)
-    return widened
-
-
-def _adjacent(faulty: Bools) -> Bools:
-    """Whether each sound sample but the last has the next one right after it."""
-    adjacent: Bools = np.diff(np.flatnonzero(~faulty)) == 1
-    return adjacent
+    return np.asarray(maximum_filter1d(found, 2 * round(_SPIKE_MARGIN_SECONDS * rate) + 1))
 
 
 def bridged(signal: Floats, faulty: Bools) -> Floats:

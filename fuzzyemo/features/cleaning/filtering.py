@@ -46,10 +46,8 @@ def window_starts(samples: int, rate: float, recipe: Recipe) -> Ints:
     last window may end less than one sample past the stretch.
     """
     is_whole = (recipe.window * rate) % 1 == 0
-    reach = (
-        resampled_length(samples, rate) if is_whole else math.ceil((samples + 1) * _ratio(rate)) - 1
-    )
-    last = reach - recipe.window_samples
+    padded = math.ceil((samples + 1) * _ratio(rate)) - 1
+    last = (resampled_length(samples, rate) if is_whole else padded) - recipe.window_samples
     return np.round(np.arange(0, last + 0.5, recipe.step * RATE)).astype(np.int64)
 
 

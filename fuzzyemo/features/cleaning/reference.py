@@ -52,5 +52,5 @@ def subtract_average(data: Floats, lost: Bools, rows: list[int]) -> None:
     average, alone = total / np.maximum(count, 1), count < 2
     for row in rows:
         data[row] -= average
-        # A channel less the average of itself alone is nothing.
+        # Where only one channel is left, subtracting the average makes it 0.
         lost[row] |= alone

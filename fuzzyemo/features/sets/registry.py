@@ -35,9 +35,6 @@ def register_set(name: str, kind: type[FeatureSet]) -> None:
         name: What recipes call it: letters, digits and dashes.
         kind: The class.
 
-    Returns:
-        Nothing.
-
     Examples:
         >>> from dataclasses import dataclass
         >>> from fuzzyemo.features import FeatureSet, WindowFeatures, register_set

@@ -15,12 +15,12 @@ from fuzzyemo.common.names import counted
 from fuzzyemo.io.channels import is_electrode
 from fuzzyemo.io.corpora import shared
 from fuzzyemo.io.eye.columns import is_eye_header
-from fuzzyemo.io.eye.formats import during, read_export
-from fuzzyemo.io.eye.track import clean
+from fuzzyemo.io.eye.formats import cropped, read_export
+from fuzzyemo.io.eye.track import to_eye_data
 from fuzzyemo.io.opening import reading
 from fuzzyemo.io.recordings.binary import open_edf, read_status
 from fuzzyemo.io.recordings.edf import EdfHeader, read_header
-from fuzzyemo.io.recordings.stretch import Stretch
+from fuzzyemo.io.recordings.stretch import Span
 from fuzzyemo.io.sample_files import SampleFile, under_header, words
 from fuzzyemo.io.signals import EyeData, Recording, Trial
 from fuzzyemo.io.tables.numbers import to_numbers
@@ -130,22 +130,22 @@ def _load(
         return recording, None
 
 
-def _find_clip(bdf: Path, header: EdfHeader) -> Stretch:
+def _find_clip(bdf: Path, header: EdfHeader) -> Span:
     if "Status" in header.labels:
         codes, rate = read_status(bdf)
         pulses = (np.flatnonzero(np.diff(codes) > 0) + 1) / rate
         if len(pulses) == 2:
-            return Stretch(float(pulses[0]), float(pulses[1]))
+            return Span(float(pulses[0]), float(pulses[1]))
     records = max(header.stored_records, header.declared_records)
     end = records * header.record_seconds - _MARGIN_SECONDS
     problem = "its Status channel does not have one pulse at each end of the clip"
     if end <= _MARGIN_SECONDS:
         raise FuzzyEmoError(f"{problem}, and it is too short to have 30 s on either side.")
     note(f"{bdf}: {problem}. All but the first and last 30 s are used.")
-    return Stretch(_MARGIN_SECONDS, end)
+    return Span(_MARGIN_SECONDS, end)
 
 
-def _read_signals(bdf: Path, header: EdfHeader, clip: Stretch) -> Recording:
+def _read_signals(bdf: Path, header: EdfHeader, clip: Span) -> Recording:
     """The EEG, and one ECG lead: the left abdomen against the right chest."""
     if not any(map(is_electrode, header.labels)):
         raise FuzzyEmoError("it has no EEG channels. Use the corpus's files as published.")
@@ -164,11 +164,11 @@ def _read_gaze(gaze: Path, clip: Recording, audio: tuple[float, float]) -> EyeDa
     if table is None or "Timestamp" not in table.names:
         raise FuzzyEmoError("it has no line of column names that begins with Timestamp.")
     origin = _clip_start(table, clip.data.shape[1] / clip.rate, audio)
-    eye = clean(replace(read_export(table), origin=origin), gaze)
+    eye = to_eye_data(replace(read_export(table), origin=origin), gaze)
     sizes = eye.pupil_x[~np.isnan(eye.pupil_x)]
     if sizes.size and not _PUPIL_MILLIMETRES[0] <= np.median(sizes) < _PUPIL_MILLIMETRES[1]:
         raise FuzzyEmoError(f"its pupil sizes, about {np.median(sizes):g}, are not millimetres.")
-    return during(eye, clip, clip.start, gaze)
+    return cropped(eye, clip, clip.start, gaze)
 
 
 def _clip_start(table: SampleFile, clip_seconds: float, audio: tuple[float, float]) -> float:

@@ -57,7 +57,7 @@ def _plausible(rows: Floats) -> EyeWindows:
         raise FuzzyEmoError("rows 1 and 2 do not look like the mean pupil size in X and in Y.")
     milliseconds = _typical(fixations[0])
     are_durations = 20 < milliseconds < 20_000
-    # A rate is vouched for by its neighbour: many a row has values of about 2.
+    # Many rows could pass for a rate of about 2 a second, so the next row must fit too.
     are_events = are_durations and milliseconds <= _typical(longest) < 300_000
     pupil_x, pupil_y = np.where(means > 0, means, np.nan)
     sd_x, sd_y = _only_if(all(0 <= _typical(row) < min(size_x, size_y) for row in sds), sds)

@@ -5,8 +5,7 @@ from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from fuzzyemo.common.errors import FuzzyEmoError
-from fuzzyemo.common.names import find as find_name
-from fuzzyemo.common.names import fold, suggestion
+from fuzzyemo.common.names import find, fold, suggestion
 from fuzzyemo.io.eye.trackers import TRACKERS
 from fuzzyemo.io.units import split_unit
 
@@ -102,10 +101,10 @@ def maker_of(names: Sequence[str], preamble: Sequence[str] = ()) -> str | None:
     return "other" if any(name.startswith("recordingtime") for name in bare) else None
 
 
-def understand(names: Sequence[str], maker: str | None, named: Mapping[str, str]) -> list[Column]:
+def find_roles(names: Sequence[str], maker: str | None, named: Mapping[str, str]) -> list[Column]:
     """The columns that have a role, the preferred first.
 
-    For each role, the user's word counts before the maker's, and that before a heading's wording.
+    For each role, the user's choice comes first, then the maker's name for it, then a usual name.
     """
     # Codes mean something only in their maker's files.
     owners = {"validity": "tobii studio", "row type": "smi"}
@@ -117,7 +116,9 @@ def understand(names: Sequence[str], maker: str | None, named: Mapping[str, str]
     return columns
 
 
-def find(columns: Sequence[Column], role: str, eye: str = "", axis: str = "") -> Column | None:
+def column_for(
+    columns: Sequence[Column], role: str, eye: str = "", axis: str = ""
+) -> Column | None:
     return next((c for c in columns if (c.role, c.eye, c.axis) == (role, eye, axis)), None)
 
 
@@ -126,14 +127,14 @@ def measures_eyes(columns: Sequence[Column]) -> bool:
 
 
 def is_eye_header(names: Sequence[str]) -> bool:
-    columns = understand(names, maker_of(names), {})
+    columns = find_roles(names, maker_of(names), {})
     return measures_eyes(columns) and any(column.role == "time" for column in columns)
 
 
 def _as_named(names: Sequence[str], named: Mapping[str, str]) -> list[Column]:
     columns = []
     for role, wanted in named.items():
-        heading = find_name(wanted, names)
+        heading = find(wanted, names)
         if heading is None:
             raise FuzzyEmoError(
                 f"there is no column {wanted!r} for {role}. {suggestion(wanted, names)}"

@@ -20,7 +20,7 @@ _LONGEST_DROPOUT = 0.05
 def detect_fixations(time: Floats, gaze: Floats) -> Floats:
     """The (start and duration, fixations) in `gaze`, which is (X and Y, samples), NaN if lost."""
     seen = ~np.isnan(gaze).any(axis=0)
-    step = float(np.median(np.diff(time))) if len(time) > 1 else 0.0
+    step = median_step(time)
     time, gaze = time[seen], gaze[:, seen]
     span = max(1, round(min(_SPEED_SPAN / step, 1e6))) if step > 0 else 1
     if step <= 0 or len(time) <= span:
@@ -37,10 +37,13 @@ def labelled_fixations(time: Floats, labels: Floats) -> Floats:
     changes = np.flatnonzero(np.r_[True, labels[1:] != labels[:-1], True])
     firsts, stops = changes[:-1], changes[1:]
     inside = ~np.isnan(labels[firsts])
-    step = np.median(np.diff(time)) if len(time) > 1 else 0.0
     start = time[firsts[inside]]
-    duration = time[stops[inside] - 1] - start + step
+    duration = time[stops[inside] - 1] - start + median_step(time)
     return np.array([start, duration])[:, duration > 0]
+
+
+def median_step(time: Floats) -> float:
+    return float(np.median(np.diff(time))) if len(time) > 1 else 0.0
 
 
 def _is_moving(gaze: Floats, span: int, step: float) -> Bools:

@@ -13,15 +13,15 @@ from fuzzyemo.common.names import counted, fold, listing
 from fuzzyemo.io.eye.columns import (
     Column,
     EyeColumns,
+    find_roles,
     is_eye_header,
     maker_of,
     measures_eyes,
     named_columns,
-    understand,
 )
 from fuzzyemo.io.eye.eyelink import is_eyelink, read_eyelink
-from fuzzyemo.io.eye.samples import TEXT_ROLES, Samples, says, to_track
-from fuzzyemo.io.eye.track import Track, at_times, clean
+from fuzzyemo.io.eye.samples import TEXT_ROLES, Samples, is_in, to_track
+from fuzzyemo.io.eye.track import Track, at_times, to_eye_data
 from fuzzyemo.io.opening import reading
 from fuzzyemo.io.recordings.xdf_streams import XDF_SUFFIXES, load_streams, read_eye_stream
 from fuzzyemo.io.sample_files import NO_SAMPLES, SampleFile, head_lines, under_header, words
@@ -70,13 +70,13 @@ def read_eye(path: StrPath, *, columns: EyeColumns = None) -> EyeData:
         if file.name.lower().endswith(XDF_SUFFIXES):
             return _read_xdf(file, named)
         if is_eyelink(head := head_lines(file)):
-            return clean(read_eyelink(file, head), file)
+            return to_eye_data(read_eyelink(file, head), file)
         track = read_export(_sample_file(file, named), named)
     for gaze_file in eye_files(file)[1:]:
         with reading(gaze_file):
             track = _with_gaze(track, read_export(_sample_file(gaze_file, {})))
     with reading(file):
-        return clean(track, file)
+        return to_eye_data(track, file)
 
 
 def _read_xdf(file: Path, named: Mapping[str, str]) -> EyeData:
@@ -120,7 +120,7 @@ def _with_gaze(pupils: Track, gaze: Track) -> Track:
     return replace(pupils, pupils=sizes, gazes=gazes, fixations=gaze.fixations)
 
 
-def during(eye: EyeData, recording: Recording, offset: float, source: object) -> EyeData:
+def cropped(eye: EyeData, recording: Recording, offset: float, source: object) -> EyeData:
     """The eye data that falls in a recording, once `offset` is added to its times."""
     start = recording.start
     end = start + recording.data.shape[1] / recording.rate
@@ -141,7 +141,7 @@ def during(eye: EyeData, recording: Recording, offset: float, source: object) ->
 
 def read_export(table: SampleFile, named: Mapping[str, str] | None = None) -> Track:
     maker = maker_of(table.names, table.preamble)
-    columns = understand(table.names, maker, named or {})
+    columns = find_roles(table.names, maker, named or {})
     clock = next((column for column in columns if column.role == "time"), None)
     if clock is None or not measures_eyes(columns):
         role = "time" if clock is None else "pupil"
@@ -184,8 +184,8 @@ def _is_sample(rows: Samples, maker: str | None, count: int) -> Bools:
     if maker == "tobii studio":
         return _is_filled(rows, count, "validity")
     if (kind := rows.get("row type")) is not None:
-        return says(kind, "smp")
-    if (sensor := rows.get("sensor")) is not None and (own := says(sensor, "eye tracker")).any():
+        return is_in(kind, "smp")
+    if (sensor := rows.get("sensor")) is not None and (own := is_in(sensor, "eye tracker")).any():
         return own
     seen = _is_filled(rows, count, "pupil")
     if maker == "pupil core" and seen.any():

@@ -12,14 +12,14 @@ from fuzzyemo.common.names import counted
 from fuzzyemo.io.eye.columns import (
     Column,
     EyeColumns,
-    find,
+    column_for,
+    find_roles,
     maker_of,
     measures_eyes,
     named_columns,
-    understand,
 )
 from fuzzyemo.io.eye.fixations import labelled_fixations
-from fuzzyemo.io.eye.track import Track, clean, joined_eyes
+from fuzzyemo.io.eye.track import Track, joined_eyes, to_eye_data
 from fuzzyemo.io.signals import EyeData
 from fuzzyemo.io.tables.numbers import to_numbers
 
@@ -37,18 +37,18 @@ class Samples:
 
     @classmethod
     def best_of(cls, columns: Sequence[Column], values: Mapping[int, Array]) -> "Samples":
-        """One column for each purpose. A measure that was not switched on gives way to the next."""
+        """Keep the preferred column for each role, passing over those that hold no data."""
         unused = [
             column
             for column in columns
             if column.role in ("pupil", "valid") and not (values[column.position] > 0).any()
         ]
         ranked = sorted(columns, key=unused.__contains__)
-        best = [c for c in ranked if c == find(ranked, c.role, c.eye, c.axis)]
+        best = [c for c in ranked if c == column_for(ranked, c.role, c.eye, c.axis)]
         return cls(best, {column.position: values[column.position] for column in best})
 
     def get(self, role: str, eye: str = "", axis: str = "") -> Array | None:
-        column = find(self.columns, role, eye, axis)
+        column = column_for(self.columns, role, eye, axis)
         return None if column is None else self.values[column.position]
 
     def every(self, *roles: str) -> list[Array]:
@@ -68,12 +68,12 @@ def eye_from_samples(
     """Eye data from a stream's channels, on the clock of `time`. None if none is of an eye."""
     maker = maker_of(names)
     named = {role: name for role, name in named_columns(columns).items() if role[:4] != "time"}
-    known = [c for c in understand(names, maker, named) if c.role not in TEXT_ROLES]
+    known = [c for c in find_roles(names, maker, named) if c.role not in TEXT_ROLES]
     if not measures_eyes(known):
         return None
     numbers = np.asarray(values, np.float64)
     samples = Samples.best_of(known, dict(enumerate(np.where(np.isinf(numbers), np.nan, numbers))))
-    return clean(to_track(samples, np.asarray(time, np.float64), maker, 0.0, source), source)
+    return to_eye_data(to_track(samples, np.asarray(time, np.float64), maker, 0.0, source), source)
 
 
 def to_track(
@@ -88,7 +88,7 @@ def to_track(
         )
     which = samples.get("eye")
     if which is not None:
-        left, right = says(which, "1", "l", "left"), says(which, "0", "r", "right")
+        left, right = is_in(which, "1", "l", "left"), is_in(which, "0", "r", "right")
         if left.any() and right.any():
             eyes = [_track(samples.rows(own), time[own], maker, origin) for own in (left, right)]
             return joined_eyes(eyes)
@@ -118,7 +118,7 @@ def _lost(samples: Samples, eye: str, count: int) -> Bools:
         if (blink := samples.get("blink", whose)) is not None:
             lost |= blink > 0
         if (movement := samples.get("movement", whose)) is not None:
-            lost |= says(movement, "blink")
+            lost |= is_in(movement, "blink")
     return lost
 
 
@@ -174,10 +174,10 @@ def _fixations(samples: Samples, time: Floats) -> Floats | None:
             inside = number > 0 if valid is None else (number > 0) & (valid > 0)
             return labelled_fixations(time, np.where(inside, number, np.nan))
         movement = samples.get("movement", eye)
-        if movement is not None and (still := says(movement, "fixation", "visual intake")).any():
+        if movement is not None and (still := is_in(movement, "fixation", "visual intake")).any():
             return labelled_fixations(time, np.where(still, 1.0, np.nan))
     return None
 
 
-def says(cells: Array, *words: str) -> Bools:
+def is_in(cells: Array, *words: str) -> Bools:
     return np.array([cell.lower() in words for cell in cells])

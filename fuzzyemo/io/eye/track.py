@@ -8,7 +8,7 @@ import numpy as np
 from fuzzyemo.common.arrays import Bools, Floats, Ints
 from fuzzyemo.common.errors import FuzzyEmoError, note
 from fuzzyemo.common.names import counted
-from fuzzyemo.io.eye.fixations import detect_fixations
+from fuzzyemo.io.eye.fixations import detect_fixations, median_step
 from fuzzyemo.io.recordings.clock import time_goes_back
 from fuzzyemo.io.recordings.stretch import true_runs
 from fuzzyemo.io.sample_files import NO_SAMPLES
@@ -34,7 +34,7 @@ class Track:
     origin: float | None = None
 
 
-def clean(track: Track, source: object) -> EyeData:
+def to_eye_data(track: Track, source: object) -> EyeData:
     kept = _in_order(track.time, source)
     origin = track.time[kept[0]] if track.origin is None else track.origin
     time = _without_repeats(track.time[kept] - origin)
@@ -67,8 +67,8 @@ def at_times(wanted: Floats, time: Floats, values: Floats) -> Floats:
     order = np.argsort(time, kind="stable")
     ordered = time[order]
     nearest = order[np.searchsorted((ordered[1:] + ordered[:-1]) / 2, wanted)]
-    step = np.median(np.diff(ordered)) if len(time) > 1 else 0.0
-    return np.where(np.abs(time[nearest] - wanted) <= step, values[:, nearest], np.nan)
+    is_near = np.abs(time[nearest] - wanted) <= median_step(ordered)
+    return np.where(is_near, values[:, nearest], np.nan)
 
 
 def _without_repeats(time: Floats) -> Floats:
@@ -107,7 +107,7 @@ def _is_stray(time: Floats) -> Bools:
 def _without_blinks(time: Floats, pupil: Floats) -> Floats:
     """NaN where the pupil was lost, and around blinks, where the lid still covers part of it."""
     lost = ~((pupil[0] > 0) & (pupil[1] > 0))
-    step = np.median(np.diff(time)) if len(time) > 1 else 0.0
+    step = median_step(time)
     firsts, stops = true_runs(lost).T
     for begin, end in zip(time[firsts], time[stops - 1], strict=True):
         if end - begin + step >= _SHORTEST_BLINK - 1e-6:

@@ -1,4 +1,4 @@
-"""The column names of known trackers, in the terms in which a user names those of any other."""
+"""The column names of known trackers, for the same roles that `eye_columns` takes."""
 
 from collections.abc import Mapping
 from typing import NamedTuple

@@ -21,7 +21,7 @@ _MOTION_SPREAD, _MOTION_PEAK, _EEG_SPREAD = 0.5, 20.0, 2.0
 _MOST_MICROVOLTS = 1e5
 
 
-def judged_by_content(opened: Opened, source: object) -> Opened:
+def checked_by_values(opened: Opened, source: object) -> Opened:
     """The recording in microvolts, without the channels that plainly hold no EEG.
 
     Fixed parts of the file decide, so that all its stretches have the same channels. A channel
@@ -94,7 +94,7 @@ def _is_odd(probe: Floats) -> bool:
 
 
 def _scale(probe: Floats, source: object) -> float:
-    """What brings the values to microvolts. Doubts that cannot be settled get a note."""
+    """The factor that converts the values to microvolts. Values unlike EEG get a note."""
     if _is_huge(probe):
         note(f"{source}: the values vary by over 0.1 V, far more than EEG. Check the file's unit.")
     if all(map(_looks_like_power, probe)):

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from fuzzyemo.common.errors import FuzzyEmoError
-from fuzzyemo.io.channels import CLOCK, judge_name, judge_unit
+from fuzzyemo.io.channels import CLOCK, kind_by_name, unit_problem
 from fuzzyemo.io.recordings.stretch import Run
 from fuzzyemo.io.units import microvolts_per
 
@@ -34,10 +34,8 @@ class EdfHeader:
         if label in _ANNOTATIONS:
             return CLOCK
         least = min(_SLOWEST_RATE * self.record_seconds * self.sample_bytes, max(self.record_bytes))
-        is_slow = size < least and judge_name(label) == "eeg"
-        return judge_unit(label, self.units[position]) or (
-            "sampled too slowly" if is_slow else None
-        )
+        slow = "sampled too slowly" if size < least and kind_by_name(label) == "eeg" else None
+        return unit_problem(label, self.units[position]) or slow
 
     def microvolts(self, position: int) -> float:
         """What to multiply MNE's values by. A channel with no unit is taken as microvolts."""

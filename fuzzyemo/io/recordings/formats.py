@@ -10,7 +10,7 @@ from fuzzyemo.common.errors import FuzzyEmoError, FuzzyEmoWarning, note
 from fuzzyemo.common.files import StrPath
 from fuzzyemo.io.opening import file_version, reading, remember_last
 from fuzzyemo.io.recordings import binary, mne_formats, sidecars
-from fuzzyemo.io.recordings.content import judged_by_content
+from fuzzyemo.io.recordings.content import checked_by_values
 from fuzzyemo.io.recordings.marker_files import merged_markers
 from fuzzyemo.io.recordings.mne_objects import Stated
 from fuzzyemo.io.recordings.opened import Opened
@@ -20,7 +20,7 @@ from fuzzyemo.io.recordings.text import open_text
 from fuzzyemo.io.recordings.text_columns import is_text_recording
 from fuzzyemo.io.recordings.xdf import open_xdf
 from fuzzyemo.io.recordings.xdf_streams import XDF_SUFFIXES
-from fuzzyemo.io.sample_files import find_samples, head_lines, is_text
+from fuzzyemo.io.sample_files import find_samples, head_lines, holds_text
 from fuzzyemo.io.signals import Recording
 
 TEXT_SUFFIXES = (".csv", ".tsv", ".txt")
@@ -102,7 +102,7 @@ def _open_once(path: Path, how: Reading, *_: object) -> tuple[Opened, list[str]]
 
 def _open(path: Path, how: Reading) -> Opened:
     check_rate(how.rate)
-    opened = judged_by_content(sidecars.in_stated_units(_open_format(path, how), path), path)
+    opened = checked_by_values(sidecars.in_stated_units(_open_format(path, how), path), path)
     if how.rate is not None and abs(how.rate / opened.rate - 1) > 1e-3:
         note(f"{path}: its own rate of {opened.rate:g} Hz is used, not {how.rate:g} Hz.")
     frequency = sidecars.stated_facts(path).get("PowerLineFrequency")
@@ -122,7 +122,7 @@ def _open_format(path: Path, how: Reading) -> Opened:
     if suffix in _UNSUPPORTED:
         raise FuzzyEmoError(mne_formats.unsupported(path))
     reader = {**_READERS, ".mat": mne_formats.open_fieldtrip}.get(suffix)
-    if reader is None and (suffix in TEXT_SUFFIXES or (is_text(path) and not _has_header(path))):
+    if reader is None and (suffix in TEXT_SUFFIXES or (holds_text(path) and not _has_header(path))):
         return open_text(path, how.rate)
     return (reader or mne_formats.open_other)(path, sidecars.stated_channels(path))
 
@@ -153,7 +153,7 @@ def is_recording(path: StrPath) -> bool:
     try:
         with reading(file):
             if suffix in (".eeg", ".dat", ".data"):
-                return _has_header(file) or (suffix == ".eeg" and not is_text(file))
+                return _has_header(file) or (suffix == ".eeg" and not holds_text(file))
             return suffix in TEXT_SUFFIXES and is_text_recording(find_samples(file))
     except FuzzyEmoError:
         return False
@@ -179,9 +179,7 @@ def recording_files(path: Path) -> tuple[Path, ...]:
 
 def main_file(path: Path) -> Path:
     """The header, where the file named is the one that holds a recording's samples."""
-    headers = (
-        path.with_suffix(suffix) for suffix in _HEADERS_OF.get(path.suffix.lower(), "").split()
-    )
+    headers = map(path.with_suffix, _HEADERS_OF.get(path.suffix.lower(), "").split())
     return next((header for header in headers if header.exists()), path)
 
 

@@ -57,10 +57,8 @@ def read_marker_file(path: Path, opened: Opened | None, column: str | None = Non
         rate, first = _needed(opened).rate, _needed(opened).first_sample
         with calling_mne(path) as (mne, _), lower_case(path) as file:
             if is_events:
-                return [
-                    make_marker((at - first) / rate, 0, code)
-                    for at, _, code in mne.read_events(file)
-                ]
+                events = mne.read_events(file)
+                return [make_marker((at - first) / rate, 0, code) for at, _, code in events]
             marks = mne.read_annotations(file, sfreq=rate)
     # Only MNE's own files count from the date of the measurement, not from the first sample.
     from_date = marks.orig_time is not None and suffix in (".fif", ".txt")
@@ -71,7 +69,7 @@ def merged_markers(opened: Opened, path: Path, column: str | None) -> list[Marke
     """A marker file's rows, and the annotations of which it holds no copy."""
     listed = read_marker_file(path, opened, column)
     named = {(round(each.onset, 2), each.name) for each in listed}
-    # The copy of a condition called "bad news" may have a rating for its name.
+    # An annotation "bad news" with the times of a listed row is that trial, not an artefact.
     timed = {(round(each.onset, 2), round(each.duration, 2)) for each in listed if each.name}
     own = [m for m in opened.annotations if (round(m.onset, 2), m.name) not in named]
     return listed + [

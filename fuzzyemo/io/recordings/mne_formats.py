@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 
 from fuzzyemo.common.errors import FuzzyEmoError, note
-from fuzzyemo.io.channels import judge_unit
+from fuzzyemo.io.channels import unit_problem
 from fuzzyemo.io.opening import lower_case
 from fuzzyemo.io.recordings.markers import make_marker
 from fuzzyemo.io.recordings.mne_objects import Stated, calling_mne, open_epochs, open_raw
@@ -35,7 +35,7 @@ def open_brainvision(path: Path, stated: Stated) -> Opened:
         _check_length(path, raw, header)
     # MNE takes a channel with no place on the scalp for "misc", so units and names must decide.
     units = [unit for _, unit in _CHANNEL_LINE.findall(header.partition("[Coordinates]")[0])]
-    by_unit = dict(zip(raw.ch_names, map(judge_unit, raw.ch_names, units), strict=False))
+    by_unit = dict(zip(raw.ch_names, map(unit_problem, raw.ch_names, units), strict=False))
     return open_raw(raw, path, {**by_unit, **stated})
 
 

@@ -13,7 +13,7 @@ import numpy as np
 
 from fuzzyemo.common.arrays import Floats
 from fuzzyemo.common.errors import FuzzyEmoError, note
-from fuzzyemo.io.channels import TRIGGER, Channel, Dropped, judge_name, sort_channels
+from fuzzyemo.io.channels import TRIGGER, Channel, Dropped, kind_by_name, sort_channels
 from fuzzyemo.io.recordings.markers import Marker, make_marker, trigger_markers
 from fuzzyemo.io.recordings.opened import Opened
 from fuzzyemo.io.recordings.stretch import WHOLE, Run
@@ -100,10 +100,10 @@ def from_mne(raw: Any) -> Recording:
     return open_raw(raw, "the recording", {}).load(WHOLE, "the recording")
 
 
-def judge_type(name: str, channel_type: str) -> str | None:
+def kind_by_type(name: str, channel_type: str) -> str | None:
     """What a channel's type, in MNE's or BIDS's words, says of it."""
-    if channel_type in ("misc", "bio") and judge_name(name) in ("ecg", TRIGGER):
-        return judge_name(name)
+    if channel_type in ("misc", "bio") and kind_by_name(name) in ("ecg", TRIGGER):
+        return kind_by_name(name)
     return _KINDS.get(channel_type, f"of type {channel_type}")
 
 
@@ -183,7 +183,7 @@ def _as_utf8(text: str) -> str:
 
 def _sort(signals: Any, stated: Stated) -> tuple[list[Channel], Dropped]:
     declared = [
-        "marked bad" if name in signals.info["bads"] else stated.get(name, judge_type(name, kind))
+        "marked bad" if name in signals.info["bads"] else stated.get(name, kind_by_type(name, kind))
         for name, kind in zip(signals.ch_names, signals.get_channel_types(), strict=True)
     ]
     return sort_channels(signals.ch_names, declared)

@@ -11,7 +11,7 @@ from fuzzyemo.common.errors import FuzzyEmoError, note
 from fuzzyemo.common.names import listing
 from fuzzyemo.io.channels import Channel, Dropped
 from fuzzyemo.io.recordings.markers import Marker, in_order
-from fuzzyemo.io.recordings.stretch import Run, Stretch
+from fuzzyemo.io.recordings.stretch import Run, Span
 from fuzzyemo.io.signals import EyeData, Recording
 
 # Gaps are held as NaN, so a wrong clock could otherwise ask for any amount of memory.
@@ -20,7 +20,7 @@ MAX_GAP_VALUES = 100_000_000
 
 @dataclass(frozen=True, eq=False)
 class Opened:
-    """All times are in seconds from the first sample.
+    """An open recording. All times are in seconds from the first sample.
 
     Attributes:
         read: Gives the stored samples from `first` to `stop`, in microvolts.
@@ -63,7 +63,7 @@ class Opened:
         channels = [self.channels[row] for row in rows]
         return replace(self, channels=channels, read=lambda a, b: self.read(a, b)[rows] * factors)
 
-    def load(self, stretch: Stretch, source: object, labels: Container[str] = ()) -> Recording:
+    def load(self, stretch: Span, source: object, labels: Container[str] = ()) -> Recording:
         """Markers named in `labels` start trials, so a name such as "bad news" rejects nothing."""
         first, stop = self._ticks(stretch, source)
         data = self._with_gaps(first, stop)
@@ -72,7 +72,7 @@ class Opened:
         recording = Recording(data, self.rate, names, kinds, first / self.rate)
         return replace(recording, dropped=self.dropped, line_frequency=self.line_frequency)
 
-    def _ticks(self, stretch: Stretch, source: object) -> tuple[int, int]:
+    def _ticks(self, stretch: Span, source: object) -> tuple[int, int]:
         if not self.samples:
             raise FuzzyEmoError("the recording holds no samples. Was it cut short? Copy it again.")
         duration = self.samples / self.rate

@@ -10,7 +10,7 @@ import numpy as np
 from fuzzyemo.common.errors import FuzzyEmoError, note
 from fuzzyemo.common.names import fold, listing
 from fuzzyemo.io.channels import normalise_channel
-from fuzzyemo.io.recordings.mne_objects import Stated, judge_type
+from fuzzyemo.io.recordings.mne_objects import Stated, kind_by_type
 from fuzzyemo.io.recordings.opened import Opened
 from fuzzyemo.io.study_tables import read_cells
 from fuzzyemo.io.units import microvolts_per
@@ -67,7 +67,7 @@ def stated_channels(path: Path) -> Stated:
     return {
         name: "marked bad"
         if fold(status) == "bad"
-        else judge_type(name, _TYPES.get(fold(kind), fold(kind)))
+        else kind_by_type(name, _TYPES.get(fold(kind), fold(kind)))
         for name, kind, _, status in _channel_rows(path)
     }
 

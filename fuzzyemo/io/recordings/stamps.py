@@ -40,7 +40,7 @@ def unix_unit(stamps: Floats) -> float | None:
     return next((u for u in _UNITS if 1e9 < stamps[0] * u < 2.2e9), None)
 
 
-def settle_rate(stamps: Floats, unit: float | None, rate: float | None) -> tuple[float, float]:
+def unit_and_rate(stamps: Floats, unit: float | None, rate: float | None) -> tuple[float, float]:
     """The stamps' unit in seconds, and the sampling rate. A rate that is given must fit them."""
     step = clock.typical_step(stamps)
     if step < 0:

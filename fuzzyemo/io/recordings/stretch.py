@@ -1,4 +1,4 @@
-"""Stretches of time, and the runs of samples between a recording's gaps."""
+"""Spans of time, and the runs of samples between a recording's gaps."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -8,14 +8,16 @@ import numpy as np
 from fuzzyemo.common.arrays import Bools, Ints
 
 
-class Stretch(NamedTuple):
+class Span(NamedTuple):
     """From `start` to `end` in seconds on the file's clock. None is the file's own edge."""
 
     start: float | None = None
     end: float | None = None
 
 
-WHOLE = Stretch()
+WHOLE = Span()
+# Trials pickled with release 0.2 look for this name.
+Stretch = Span
 
 
 class Run(NamedTuple):

@@ -13,9 +13,9 @@ from fuzzyemo.common.names import counted
 from fuzzyemo.io.recordings import clock
 from fuzzyemo.io.recordings.markers import Marker, trigger_markers
 from fuzzyemo.io.recordings.opened import Opened
-from fuzzyemo.io.recordings.stamps import MAX_RATE, MIN_RATE, date_seconds, settle_rate
+from fuzzyemo.io.recordings.stamps import MAX_RATE, MIN_RATE, date_seconds, unit_and_rate
 from fuzzyemo.io.recordings.stretch import Run, sample_ticks, true_runs
-from fuzzyemo.io.recordings.text_columns import Columns, find_columns, holds_dates
+from fuzzyemo.io.recordings.text_columns import Roles, find_columns, holds_dates
 from fuzzyemo.io.sample_files import (
     NO_SAMPLES,
     LongLineError,
@@ -47,7 +47,7 @@ def open_text(path: Path, rate: float | None) -> Opened:
         return _open(wider, columns, rate)
 
 
-def _open(table: SampleFile, columns: Columns, rate: float | None) -> Opened:
+def _open(table: SampleFile, columns: Roles, rate: float | None) -> Opened:
     data, stamps, unit = _read_cells(table, columns)
     rows = _sample_rows(table, columns, data, stamps)
     data = data[:, rows] if len(rows) < data.shape[1] else data
@@ -64,7 +64,11 @@ def _open(table: SampleFile, columns: Columns, rate: float | None) -> Opened:
 
 
 def _on_clock(
-    data: Floats, columns: Columns, stamps: Floats | None, unit: float | None, rate: float | None
+    data: Floats,
+    columns: Roles,
+    stamps: Floats | None,
+    unit: float | None,
+    rate: float | None,
 ) -> Opened:
     def read(first: int, stop: int) -> Floats:
         return data[:, first:stop].copy()
@@ -75,7 +79,7 @@ def _on_clock(
                 "the file does not say its sampling rate. Give the rate, in Hz, as `rate`."
             )
         return Opened(rate, columns.channels, columns.dropped, [Run(0, 0, data.shape[1])], read)
-    unit, rate = settle_rate(stamps, unit, rate)
+    unit, rate = unit_and_rate(stamps, unit, rate)
     origin, seconds = stamps[0] * unit, (stamps - stamps[0]) * unit
     runs = clock.find_runs(seconds, rate)
     to_clock = clock.clock_map(seconds, runs, rate)
@@ -91,7 +95,7 @@ def _tells_time(stamps: Floats, unit: float | None) -> bool:
     return len(stamps) > 1 and not is_rounded and clock.typical_step(stamps) != 0
 
 
-def _read_cells(table: SampleFile, columns: Columns) -> tuple[Floats, Floats | None, float | None]:
+def _read_cells(table: SampleFile, columns: Roles) -> tuple[Floats, Floats | None, float | None]:
     """The channels, the timestamps if there are any, and the seconds in their unit if known."""
     positions, time = [channel.position for channel in columns.channels], columns.time
     cells = table.read(positions if time is None or time in positions else [*positions, time])
@@ -113,7 +117,7 @@ def _read_cells(table: SampleFile, columns: Columns) -> tuple[Floats, Floats | N
     return data, stamps, 1.0 if as_dates else seconds_per(columns.units[time])
 
 
-def _sample_rows(table: SampleFile, columns: Columns, data: Floats, stamps: Floats | None) -> Ints:
+def _sample_rows(table: SampleFile, columns: Roles, data: Floats, stamps: Floats | None) -> Ints:
     """The rows that are samples, lost ones included, and not events or a cut-off last line."""
     present = ~np.isnan(data)
     sampled = np.asarray(present.any(axis=0))
@@ -139,7 +143,7 @@ def _sample_rows(table: SampleFile, columns: Columns, data: Floats, stamps: Floa
     return np.flatnonzero(kept)
 
 
-def _is_event(table: SampleFile, columns: Columns, sampled: Bools, stamps: Floats | None) -> Bools:
+def _is_event(table: SampleFile, columns: Roles, sampled: Bools, stamps: Floats | None) -> Bools:
     """Rows that were put between two samples: they hold a marker, or take up no time."""
     event = np.zeros(len(sampled), bool)
     for codes in _marker_cells(table, columns).values():
@@ -154,7 +158,7 @@ def _is_event(table: SampleFile, columns: Columns, sampled: Bools, stamps: Float
     return event
 
 
-def _marker_cells(table: SampleFile, columns: Columns) -> dict[str, Array]:
+def _marker_cells(table: SampleFile, columns: Roles) -> dict[str, Array]:
     """Each column of markers as text, with one spelling for each number."""
     if not columns.markers:
         return {}
@@ -169,7 +173,7 @@ def _marker_cells(table: SampleFile, columns: Columns) -> dict[str, Array]:
     return cells
 
 
-def _markers(table: SampleFile, columns: Columns, rows: Ints, opened: Opened) -> list[Marker]:
+def _markers(table: SampleFile, columns: Roles, rows: Ints, opened: Opened) -> list[Marker]:
     cells = _marker_cells(table, columns)
     ticks = sample_ticks(opened.runs)
     count = max(map(len, cells.values()), default=0)

@@ -16,8 +16,8 @@ from fuzzyemo.io.channels import (
     Channel,
     Dropped,
     is_electrode,
-    judge_unit,
     sort_channels,
+    unit_problem,
 )
 from fuzzyemo.io.opening import reading
 from fuzzyemo.io.recordings.content import COUNTER, is_counter
@@ -43,7 +43,7 @@ _FEWEST_ROWS, _PROBED_ROWS = 20, 5_000
 
 
 @dataclass(frozen=True)
-class Columns:
+class Roles:
     """Positions in the file: of the channels, of the clock, and of the markers by heading."""
 
     channels: Sequence[Channel]
@@ -96,14 +96,14 @@ def holds_dates(table: SampleFile, position: int) -> bool:
     return bool(cells) and all(map(is_moment, cells[:3]))
 
 
-def find_columns(table: SampleFile) -> Columns:
+def find_columns(table: SampleFile) -> Roles:
     if _is_wristband(table):
         raise FuzzyEmoError(f"this is an Empatica file or the like, not EEG. {NOT_EEG_ADVICE}")
     if not table.names and not _is_openbci(table):
         return _bare_columns(table)
     names, units = zip(*map(split_unit, _headings(table)), strict=True)
     time = next((position for position, name in enumerate(names) if _TIME.fullmatch(name)), None)
-    by_unit = map(judge_unit, names, units)
+    by_unit = map(unit_problem, names, units)
     declared = [CLOCK if at == time else reason for at, reason in enumerate(by_unit)]
     channels, dropped = sort_channels(names, declared)
     markers = {name: names.index(name) for name, reason in dropped if reason == TRIGGER}
@@ -114,7 +114,7 @@ def find_columns(table: SampleFile) -> Columns:
             name, is_codes = f"column {position + 1}", not (to_numbers(cells)[0] % 1 > 0).any()
             markers |= {name: position} if is_codes else {}
             dropped += ((name, TRIGGER if is_codes else "no heading"),)
-    return Columns(channels, dropped, units, time, markers)
+    return Roles(channels, dropped, units, time, markers)
 
 
 def _is_openbci(table: SampleFile) -> bool:
@@ -131,10 +131,10 @@ def _headings(table: SampleFile) -> list[str]:
     return ["index", *(f"Ch{number + 1}" for number in range(min(count, table.width - 1)))]
 
 
-def _bare_columns(table: SampleFile) -> Columns:
+def _bare_columns(table: SampleFile) -> Roles:
     """Find the clock and the counters by their values, and number the other columns."""
     if table.width == 1:
-        return Columns([Channel(0, "EEG", "eeg")], (), [""], None, {})
+        return Roles([Channel(0, "EEG", "eeg")], (), [""], None, {})
     roles = [_role(table, at, values) for at, values in enumerate(table.first_rows(_PROBED_ROWS))]
     if None not in roles:
         roles = [None if role in (COUNTER, CLOCK) else role for role in roles]
@@ -150,7 +150,7 @@ def _bare_columns(table: SampleFile) -> Columns:
     channels = [Channel(position, name, "eeg") for position, name in zip(kept, names, strict=True)]
     others = ((at, role) for at, role in enumerate(roles) if at != time and role != "empty")
     dropped = tuple((f"column {at + 1}", role) for at, role in others if role)
-    return Columns(channels, dropped, [""] * table.width, time, markers)
+    return Roles(channels, dropped, [""] * table.width, time, markers)
 
 
 def _role(table: SampleFile, position: int, column: Floats) -> str | None:

@@ -11,7 +11,14 @@ import numpy as np
 
 from fuzzyemo.common.errors import FuzzyEmoError, note
 from fuzzyemo.common.names import counted, find, fold, listing, suggestion
-from fuzzyemo.io.channels import KEPT_KINDS, TRIGGER, is_site, judge_name, judge_unit, sort_channels
+from fuzzyemo.io.channels import (
+    KEPT_KINDS,
+    TRIGGER,
+    is_site,
+    kind_by_name,
+    sort_channels,
+    unit_problem,
+)
 from fuzzyemo.io.recordings import clock
 from fuzzyemo.io.recordings.markers import Marker, make_marker, trigger_markers
 from fuzzyemo.io.recordings.opened import Opened
@@ -66,7 +73,7 @@ def _choose_eeg(streams: Sequence[Stream], wanted: str | None) -> Stream:
     likely = (
         [name for name, each in named.items() if _EEG.fullmatch(each.field("type"))]
         or [name for name, each in named.items() if any(map(is_site, each.labels))]
-        or [name for name, each in named.items() if judge_name(each.field("type")) == "ecg"]
+        or [name for name, each in named.items() if kind_by_name(each.field("type")) == "ecg"]
     )
     if len(likely) == 1:
         return named[likely[0]]
@@ -85,15 +92,15 @@ def _declared_kinds(eeg: Stream) -> list[str | None]:
     kinds: list[str | None] = []
     for label, own in zip(eeg.labels, types, strict=True):
         kind = own or eeg.field("type")
-        verdict = TRIGGER if fold(kind) == "trg" else judge_name(kind)
+        verdict = TRIGGER if fold(kind) == "trg" else kind_by_name(kind)
         # Types are free text, so an unknown one counts only beside channels of type EEG.
         is_unknown = verdict == "eeg" and (not (own and is_typed) or is_site(label))
-        if not kind or _EEG.search(kind) or is_unknown or judge_name(label) in ("ecg", TRIGGER):
+        if not kind or _EEG.search(kind) or is_unknown or kind_by_name(label) in ("ecg", TRIGGER):
             kinds.append(None)
         else:
             kinds.append(verdict if verdict in ("ecg", TRIGGER) else f"of type {kind}")
-    by_unit = list(map(judge_unit, eeg.labels, eeg.of_channels("unit")))
-    verdicts = [kind or judge_name(label) for kind, label in zip(kinds, eeg.labels, strict=True)]
+    by_unit = list(map(unit_problem, eeg.labels, eeg.of_channels("unit")))
+    verdicts = [kind or kind_by_name(label) for kind, label in zip(kinds, eeg.labels, strict=True)]
     # An amplifier may give all its channels in a unit such as "counts".
     if all(by_unit[at] for at, verdict in enumerate(verdicts) if verdict in KEPT_KINDS):
         return kinds

@@ -36,7 +36,7 @@ _EYE_TYPES = {
 
 @dataclass(frozen=True, eq=False)
 class Stream:
-    """Its times are on the recording computer's clock. `name` is unique in the file."""
+    """One stream. Its times are on the recording computer's clock. `name` is unique in the file."""
 
     name: str
     info: Any
@@ -90,12 +90,10 @@ def load_streams(path: Path) -> list[Stream]:
     streams = _rejoined(parts)
     # Two headsets of one make have the same name.
     names = [stream.name for stream in streams]
-    return [
-        replace(s, name=f"{s.name} {names[: at + 1].count(s.name)}")
-        if names.count(s.name) > 1
-        else s
-        for at, s in enumerate(streams)
-    ]
+    for at, name in enumerate(names):
+        if names.count(name) > 1:
+            streams[at] = replace(streams[at], name=f"{name} {names[: at + 1].count(name)}")
+    return streams
 
 
 def read_eye_stream(streams: Sequence[Stream], columns: EyeColumns, path: Path) -> EyeData | None:

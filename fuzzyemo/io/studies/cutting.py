@@ -15,7 +15,7 @@ from fuzzyemo.io.studies.account import NO_LENGTH, UNREADABLE
 from fuzzyemo.io.studies.entries import Entry
 from fuzzyemo.io.studies.marker_names import Match, match_names
 from fuzzyemo.io.studies.options import StudyOptions
-from fuzzyemo.io.tables.spelling import bare_letters
+from fuzzyemo.io.tables.spelling import spelling_key
 
 # The trial that a marker starts, or the reason why it starts none.
 Outcome = Entry | str
@@ -141,7 +141,7 @@ def _cut(entry: Entry, listed: MarkerList, options: StudyOptions) -> list[tuple[
     labels = {name: options.markers.get(wanted) or text for name, (wanted, text) in matches.items()}
     enders = {*labels, *({m.name for m in usable} - bad - foreign)} if options.until_next else ends
     stops = sorted(marker.onset for marker in usable if marker.name in enders)
-    chosen = set(map(bare_letters, options.markers))
+    chosen = set(map(spelling_key, options.markers))
 
     def unused(marker: Marker) -> str:
         if not marker.is_complete:
@@ -150,7 +150,7 @@ def _cut(entry: Entry, listed: MarkerList, options: StudyOptions) -> list[tuple[
             return _JOIN if marker.is_join else _END
         if marker.name in foreign:
             return "sent by another stream with the same code"
-        if chosen & set(map(bare_letters, [marker.name, *marker.name.split("/")])):
+        if chosen & set(map(spelling_key, [marker.name, *marker.name.split("/")])):
             return "spelt almost like a chosen one"
         if marker.name in bad:
             return _BAD if chosen or marker.name.startswith("BAD") else "taken for a bad stretch"

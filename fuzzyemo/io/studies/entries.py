@@ -8,7 +8,7 @@ from pathlib import Path
 
 from fuzzyemo.common.errors import FuzzyEmoError, note
 from fuzzyemo.common.names import counted, fold, listing, suggestion
-from fuzzyemo.io.recordings.stretch import Stretch
+from fuzzyemo.io.recordings.stretch import Span
 from fuzzyemo.io.signals import Trial
 from fuzzyemo.io.studies.options import StudyOptions
 from fuzzyemo.io.studies.sources import Source
@@ -49,7 +49,7 @@ class Entry:
         return "recording" if self.row is None else "row"
 
     def within(self, start: float, end: float) -> "Entry":
-        stretch = Stretch(start, None if math.isinf(end) else end)
+        stretch = Span(start, None if math.isinf(end) else end)
         return replace(self, source=replace(self.source, stretch=stretch))
 
     def __str__(self) -> str:

@@ -176,7 +176,7 @@ def _trimmed(row: Entry, options: StudyOptions) -> Entry:
 def _epochs(row: Entry, options: StudyOptions) -> list[Entry]:
     """A row that names a whole epoched file stands for each of its epochs."""
     if row.source.stretch == WHOLE and may_hold_epochs(row.source.file):
-        # What is wrong with the file is told when it is loaded.
+        # A fault in the file is reported later, when its trial is loaded.
         with suppress(FuzzyEmoError), warnings.catch_warnings(action="ignore"):
             if row.source.open().epoched:
                 return cut_recordings([row], StudyOptions(row.source, options.account, {}))

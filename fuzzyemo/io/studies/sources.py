@@ -6,11 +6,11 @@ from pathlib import Path
 
 from fuzzyemo.common.errors import FuzzyEmoError, located
 from fuzzyemo.io.channels import note_channels
-from fuzzyemo.io.eye.formats import during, eye_files, read_eye
+from fuzzyemo.io.eye.formats import cropped, eye_files, read_eye
 from fuzzyemo.io.opening import reading, remember_last
 from fuzzyemo.io.recordings.formats import Reading, check_rate, open_recording, recording_files
 from fuzzyemo.io.recordings.opened import Opened
-from fuzzyemo.io.recordings.stretch import WHOLE, Stretch
+from fuzzyemo.io.recordings.stretch import WHOLE, Span
 from fuzzyemo.io.signals import EyeData, Recording, Trial
 
 _read_eye_once = remember_last(read_eye)
@@ -24,7 +24,7 @@ class Source:
     """
 
     file: Path
-    stretch: Stretch = WHOLE
+    stretch: Span = WHOLE
     how: Reading = field(default_factory=Reading)
     eye: Path | None = None
     eye_offset: float = 0.0
@@ -52,7 +52,7 @@ class Source:
         note_channels(recording)
         eye = self._eye(opened)
         place = self.eye or self.file
-        return recording, None if eye is None else during(eye, recording, self.eye_offset, place)
+        return recording, None if eye is None else cropped(eye, recording, self.eye_offset, place)
 
     def open(self) -> Opened:
         return open_recording(self.file, self.how)
@@ -75,8 +75,8 @@ class Source:
             return opened.eye(self.eye_columns) if opened.eye else None
 
 
-def _on_samples(stretch: Stretch, rate: float) -> Stretch:
+def _on_samples(stretch: Span, rate: float) -> Span:
     """A marker stands for the sample nearest to it, however its time was rounded."""
     start, end = stretch.start or 0.0, stretch.end
     first = round(start * rate)
-    return Stretch(first / rate, end and (first + round((end - start) * rate)) / rate)
+    return Span(first / rate, end and (first + round((end - start) * rate)) / rate)

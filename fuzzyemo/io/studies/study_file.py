@@ -9,7 +9,7 @@ from pathlib import Path
 from fuzzyemo.common.errors import FuzzyEmoError, located, note
 from fuzzyemo.common.names import find, fold, listing, nearest
 from fuzzyemo.io.recordings.formats import Reading
-from fuzzyemo.io.recordings.stretch import Stretch
+from fuzzyemo.io.recordings.stretch import Span
 from fuzzyemo.io.studies.entries import Entry
 from fuzzyemo.io.studies.options import StudyOptions
 from fuzzyemo.io.studies.sources import Source
@@ -44,7 +44,7 @@ def read_study_file(path: Path, options: StudyOptions) -> list[Entry]:
         (None, options.marker_template) if by_markers else (options.label, options.template)
     )
     labels = _HEADINGS["label"] if label is None else (plain(label),)
-    # Among ratings, the word that marks a baseline would be taken for a slip.
+    # Among numeric labels, the word that marks a baseline would be read as a missing value.
     table = read_cells(path, parsed=labels if options.baseline is None else ())
     headings = _find_columns(table, {**_HEADINGS, "label": labels}, by_markers=by_markers)
     _check_columns(table, headings, None if by_markers else label or "label", path)
@@ -127,7 +127,7 @@ def _parse_row(
     source = replace(
         template,
         file=_locate(words["file"], folder),
-        stretch=Stretch(values.get("start"), _end(values, path)),
+        stretch=Span(values.get("start"), _end(values, path)),
         how=Reading(
             values.get("rate", template.how.rate),
             given.get("stream", template.how.stream),

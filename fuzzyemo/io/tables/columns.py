@@ -26,7 +26,7 @@ _FRACTION = "[.,][0-9]*[1-9]"
 
 
 class ColumnReader:
-    """Reads one table's columns. Its other columns show what `1,234` or `NA` means in each."""
+    """Reads one table's columns. The other columns help to interpret `1,234` or `NA`."""
 
     def __init__(self, raw: RawTable, options: ReadOptions, notes: ColumnNotes) -> None:
         self._options, self._notes = options, notes
@@ -128,7 +128,7 @@ class ColumnReader:
 
     @cached_property
     def _missing_numbers(self) -> list[float]:
-        """So that a missing -999 also finds -999.0."""
+        """The user's missing values as numbers, so that -999 also matches -999.0."""
         numerals = Numerals(pa.array(self._options.missing, pa.string()))
         return list(numerals.values(self._options.decimal or ".")[numerals.numbers])
 
@@ -150,7 +150,7 @@ class ColumnReader:
 
 
 def _without_bounds(cells: Cells, is_known: bool) -> tuple[Cells, Bools]:
-    """The cells with `<0.5` as `0.5`, and which were bounds. Among codes, `>3` is one more."""
+    """The cells with `<0.5` as `0.5`, and which were bounds. Among codes, `>3` stays a code."""
     bounds = matches(cells, _BOUND)
     if bounds.any() and not is_known:
         others = Numerals(_without_unit(cells.filter(pa.array(~bounds))))

@@ -185,7 +185,7 @@ def _is_common(row: list[str], below: list[list[str]]) -> bool:
 def _recurrence(row: list[str], below: list[list[str]]) -> tuple[int, int]:
     """How many columns of categories have the row's cell among their values, and how many not.
 
-    Repeats of the whole row say nothing, nor does a column of ticks that spell its own name.
+    Repeats of the whole row do not count, nor does a column whose only value is its own name.
     """
     rest = [other for other in below if other != row]
     is_common = _is_common(row, below)

@@ -1,4 +1,4 @@
-"""Notes on a table's columns. What holds for many columns is said once."""
+"""Notes on a table's columns. A note that applies to many columns is given once."""
 
 from collections import defaultdict
 

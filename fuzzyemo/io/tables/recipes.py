@@ -1,7 +1,7 @@
 """The feature recipe that travels with a window table.
 
 CSV and xlsx have no place for it that other programs would skip, so it lies in a sidecar file.
-The sidecar also holds a few rows of features, and is believed only beside a table that still has
+The sidecar also holds a few rows of features, and is used only beside a table that still has
 one of them: sorting, filtering and relabelling keep the recipe, and other features do not.
 """
 

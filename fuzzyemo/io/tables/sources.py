@@ -118,10 +118,6 @@ def _from_stream(stream: IO[Any]) -> Content:
 
 def _unpacked(packed: Content) -> Content:
     data = packed.read()
-
-    def unpack() -> IO[bytes]:
-        return cast("IO[bytes]", gzip.GzipFile(fileobj=io.BytesIO(data)))
-
     size, used = 0, io.BytesIO(data)
     try:
         with gzip.GzipFile(fileobj=used) as stream:
@@ -130,4 +126,4 @@ def _unpacked(packed: Content) -> Content:
                 limits.check_unpacked(size, used.tell(), limits.MAX_UNPACKED_BYTES, _UNPACK)
     except (OSError, EOFError, zlib.error) as error:
         raise FuzzyEmoError(f"the gzip data is damaged ({error}). Pack it again.") from None
-    return Content(unpack, size)
+    return Content(lambda: cast("IO[bytes]", gzip.GzipFile(fileobj=io.BytesIO(data))), size)

@@ -62,7 +62,7 @@ def code_name(code: object) -> str:
     return f"{code:.0f}" if is_whole else str(code)
 
 
-def bare_letters(name: str) -> str:
+def spelling_key(name: str) -> str:
     """What two spellings of one word share: `sad` for `SAD` and for `sad.`."""
     return "".join(unicodedata.normalize("NFKC", name).casefold().split()).rstrip(".")
 
@@ -70,5 +70,5 @@ def bare_letters(name: str) -> str:
 def look_alike(names: Iterable[str]) -> tuple[str, str] | None:
     """The first two names that are spellings of one word, if there are any."""
     first: dict[str, str] = {}
-    pairs = ((first.setdefault(bare_letters(name), name), name) for name in names)
+    pairs = ((first.setdefault(spelling_key(name), name), name) for name in names)
     return next((pair for pair in pairs if pair[0] != pair[1]), None)

@@ -64,7 +64,7 @@ def _parse(source: Content, options: ReadOptions) -> tuple[pd.DataFrame, Any]:
     with parser_errors(f"is not a readable file of {program}", mend):
         if program == "SPSS":
             _try_header(data)
-        # Only with user_missing does it tell which codes mean missing; only without, blank them.
+        # Read twice: with user_missing to list the missing codes, and without it to blank them.
         told = {"encoding": options.encoding}
         _, about = reader(io.BytesIO(data), metadataonly=True, user_missing=True, **told)
         limits.check_shape(about.number_rows or 0, about.number_columns)

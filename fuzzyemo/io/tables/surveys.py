@@ -1,4 +1,4 @@
-"""The extra header rows of survey exports. Each is known by a sign that a row of answers lacks."""
+"""The extra header rows of survey exports. Qualtrics and SurveyMonkey write such rows."""
 
 from collections.abc import Sequence
 from typing import NamedTuple

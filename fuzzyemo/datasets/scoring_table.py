@@ -29,7 +29,7 @@ from fuzzyemo.rules.rule_base import MAX_CLASSES, RuleBase
 
 
 @dataclass(frozen=True)
-class CheckedTable:
+class ScoringTable:
     """The rows that have a label and a positive weight. Every array has one entry a row.
 
     Attributes:
@@ -81,7 +81,7 @@ class CheckedTable:
     def row_weights(self) -> Floats:
         return np.ones(len(self.target)) if self.weights is None else self.weights
 
-    def shuffled(self) -> "CheckedTable":
+    def shuffled(self) -> "ScoringTable":
         """The same rows, for folds that ignore their groups and times."""
         return replace(self, group_columns=None, groups=None, held_out=None, time=None)
 
@@ -90,7 +90,7 @@ class CheckedTable:
         return split_people_problem(self.X, self.group_columns, self.table)
 
 
-def checked_table(
+def scoring_table(
     X: Table,
     y: Any,
     groups: Any = None,
@@ -101,7 +101,7 @@ def checked_table(
     regression: bool = False,
     needed: Collection[Any] = (),
     rules: RuleBase | None = None,
-) -> CheckedTable:
+) -> ScoringTable:
     """Check and encode the arguments of `evaluate`.
 
     For a model that is yet to be fitted, ids, dates and keys are left out unless they are `needed`.
@@ -135,7 +135,7 @@ def checked_table(
     def kept(part: pd.DataFrame) -> pd.DataFrame:
         return part if len(rows) == len(whole) else part.iloc[rows]
 
-    data = CheckedTable(kept(frame), classes, target, kept(whole if table is None else table))
+    data = ScoringTable(kept(frame), classes, target, kept(whole if table is None else table))
     if sample_weight is not None:
         data = replace(data, weights=checked_weights(sample_weight, len(whole))[rows])
     if in_time:
@@ -188,7 +188,7 @@ def _scored_classes(present: Array, target: Ints, rules: RuleBase | None) -> tup
     return _class_array([*rules.classes, *present[unknown]]), positions[target]
 
 
-def _grouped(data: CheckedTable, columns: pd.DataFrame | None) -> CheckedTable:
+def _grouped(data: ScoringTable, columns: pd.DataFrame | None) -> ScoringTable:
     """`data` with its groups, and with its people and trials if the rows are windows."""
     if columns is not None:
         names = [name for name in columns.columns if isinstance(name, str)]
