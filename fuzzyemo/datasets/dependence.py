@@ -46,14 +46,15 @@ class _Rows:
         if len(self.at) > _STRETCHES * _STRETCH_ROWS:
             parts = np.array_split(self.at, _STRETCHES)
             self.at = np.concatenate([part[:_STRETCH_ROWS] for part in parts])
-        self.X, self.target = X, target[self.at]
+        self.X = _spaced_columns(X if len(self.at) == len(X) else X.take(self.at))
+        self.target = target[self.at]
         self.codes = pd.factorize(self.target)[0]
         self.impurity = gini_impurity(self.codes)
 
     @cached_property
     def values(self) -> Floats:
         """Shape (sampled rows, columns). Categories are numbered."""
-        return as_floats(self.X if len(self.at) == len(self.X) else self.X.take(self.at))
+        return as_floats(self.X)
 
     @cached_property
     def target_ranks(self) -> Floats:
@@ -107,7 +108,7 @@ def dependence_warning(
         target_name: The target's column in `table`, if it has one.
         groups: Each row's group, or None.
     """
-    rows = _Rows(_spaced_columns(X), target)
+    rows = _Rows(X, target)
     if len(rows.at) <= _FEWEST_PAIRS or rows.impurity * len(rows.at) < _FEWEST_PAIRS / 2:
         return None
     kinds = table.dtypes.items()
@@ -199,15 +200,18 @@ def _copies(rows: _Rows) -> str | None:
     numeric = np.flatnonzero([dtype.kind in "iuf" for dtype in rows.X.dtypes])
     if not len(numeric):
         return None
-    values = np.ascontiguousarray(np.nan_to_num(rows.values[:, numeric]) + 0.0)
+    numbers = rows.X if len(numeric) == rows.X.shape[1] else rows.X.iloc[:, numeric]
+    values = np.ascontiguousarray(np.nan_to_num(as_floats(numbers)) + 0.0)
     codes = pd.factorize(values.view(f"V{values[0].nbytes}").ravel().astype(object))[0]
     first, second = _pairs_within(codes, np.arange(len(codes)))
     if len(first) < max(_FEWEST_PAIRS / 2, _COPIED_SHARE * len(codes)):
         return None
+    if rows.target_ratio(first, second) > _IDENTICAL:
+        return None
     # Columns with few values give equal rows by chance: about this many pairs.
     chances = [1 - gini_impurity(column) for column in values.T]
     by_chance = len(codes) ** 2 / 2 * np.prod(np.sort(chances)[:3])
-    if by_chance > len(first) / 10 or rows.target_ratio(first, second) > _IDENTICAL:
+    if by_chance > len(first) / 10:
         return None
     return (
         f"{len(first) / len(codes):.0%} of the rows are copies of others, so {_HARM}. Remove the "

@@ -70,6 +70,10 @@ def as_floats(frame: pd.DataFrame) -> Floats:
         return frame.to_numpy(dtype=float, na_value=np.nan)
     cells, values = frame.to_numpy(dtype=object), np.empty(frame.shape)
     values[:, numeric] = np.where(pd.isna(cells[:, numeric]), np.nan, cells[:, numeric])
-    texts = np.array(list(map(str, cells[:, ~numeric].ravel())), dtype=object)
-    values[:, ~numeric] = pd.factorize(texts)[0].reshape(len(frame), -1)
+    others = cells[:, ~numeric].ravel()
+    try:
+        codes = pd.factorize(others)[0]
+    except TypeError:  # Cells such as lists cannot be hashed.
+        codes = pd.factorize(np.array(list(map(str, others)), dtype=object))[0]
+    values[:, ~numeric] = codes.reshape(len(frame), -1)
     return values

@@ -154,7 +154,7 @@ def _of_numbers(whole: HeldOut) -> dict[str, Any]:
     conversions = {"r2": lambda x: 1 - x, "rmse": lambda x: unit * x**0.5}
     conversions |= {"mae": unit.__mul__, "bias": unit.__mul__}
     return {
-        "bias": unit * float(np.average(predicted - true, weights=weights)),
+        "bias": unit * round(float(np.average(predicted - true, weights=weights)), 14),
         "calibration_slope": slope and slope.value,
         "calibration": estimates.calibration_bins(true, predicted, weights, whole.clusters, unit),
         "intervals": {

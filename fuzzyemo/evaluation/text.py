@@ -96,7 +96,7 @@ def score_text(name: str, value: float | None) -> str:
     if value is None or name not in ("mae", "rmse", "bias"):
         return _share(value)
     if name == "bias" and abs(value) < 1_000:
-        return f"{value:+.3g}"
+        return f"{value:+z.3g}"
     return f"{value:,.0f}" if 1_000 <= abs(value) < 1e12 else f"{value:#.4g}"
 
 

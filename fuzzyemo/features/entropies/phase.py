@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
+from scipy.special import entr
 
 from fuzzyemo.common.arrays import Floats
 from fuzzyemo.common.jit import kernel, summing_kernel
@@ -48,7 +49,10 @@ def phase_measure(sectors: int, delay: int = 1) -> Measure:
         # numpy's arctangent is vectorised, and numba's is not.
         angles = np.arctan(slopes, out=slopes)
         _turn_to_quadrants(block.rows, delay, angles)
-        return _entropies(_sector_sums(angles, edges))
+        sums = _sector_sums(angles, edges)
+        with np.errstate(invalid="ignore"):
+            shares = sums / sums.sum(axis=1, keepdims=True)
+        return np.asarray(entr(shares).sum(axis=1) / np.log(sectors))
 
     return Measure(entropies, 2 * delay + 1)
 
@@ -88,16 +92,3 @@ def _sector_sums(angles: Floats, edges: Floats) -> Floats:
                 total += own[i] if (own[i] > low) & (own[i] < high) else 0.0
             sums[row, sector] = total
     return sums
-
-
-@kernel
-def _entropies(sums: Floats) -> Floats:
-    result = np.empty(len(sums))
-    for row in range(len(sums)):
-        whole = sums[row].sum()
-        total = 0.0 if whole > 0 else np.nan
-        for part in sums[row]:
-            if part > 0:
-                total -= part / whole * np.log(part / whole)
-        result[row] = total / np.log(sums.shape[1])
-    return result
