@@ -82,49 +82,29 @@ def _measure(data: AuditData, rule: Rule, bootstrap: Bootstrap | None) -> RuleSt
     fired = np.flatnonzero(firing >= NOTICEABLE_FIRING)
     fired = fired[np.argsort(-firing[fired], kind="stable")]
     result = RuleStatistics(rule, float(firing.mean()), data.row_numbers[fired])
-    if data.targets is not None and bootstrap is not None:
-        return _with_mean(result, data, data.targets, firing, fired, bootstrap)
-    if data.truth is None or bootstrap is None:
+    if bootstrap is None:
         return result
-    own = data.truth == data.rules.classes.index(rule.then)
-    right, without = data.predicted == data.truth, predicted_without(data, rule)
-    result = replace(
-        result,
-        counterexamples=data.row_numbers[fired[~own[fired]]],
-        accuracy_lost=int(right.sum() - (without == data.truth).sum()) / len(firing),
-        base_rate=float(own.mean()),
-    )
+    # A class's rate is the mean of an outcome that is 1 on its rows, so both kinds share the rest.
+    if data.targets is None:
+        outcome: Floats = np.equal(data.all_classes[1], data.rules.classes.index(rule.then)) * 1.0
+        against, base_rate = outcome == 0, float(outcome.mean())
+        right, without = data.predicted == data.truth, predicted_without(data, rule) == data.truth
+        lost = int(right.sum() - without.sum()) / len(firing)
+        result = replace(result, accuracy_lost=lost, base_rate=base_rate)
+    else:
+        outcome = data.targets
+        against = np.sign(outcome - outcome.mean()) == -np.sign(rule.effect)
+        without = errors_without(data, rule)
+        lost = data.share_of_variance(without) - data.share_of_variance(data.errors)
+        result = replace(result, r2_lost=None if np.isnan(lost) else lost)
+    result = replace(result, counterexamples=data.row_numbers[fired[against[fired]]])
     if not len(fired):
         return result
-    precision = float((firing * own).sum() / firing.sum())
-    return replace(
-        result,
-        precision=precision,
-        interval=bootstrap.interval(firing * own, firing),
-        lift=precision / float(own.mean()) if own.any() else None,
-    )
-
-
-def _with_mean(
-    result: RuleStatistics,
-    data: AuditData,
-    targets: Floats,
-    firing: Floats,
-    fired: Ints,
-    bootstrap: Bootstrap,
-) -> RuleStatistics:
-    without = errors_without(data, result.rule)
-    lost = data.share_of_variance(without) - data.share_of_variance(data.errors)
-    against = np.sign(targets[fired] - targets.mean()) == -np.sign(result.rule.effect)
-    result = replace(
-        result,
-        counterexamples=data.row_numbers[fired[against]],
-        r2_lost=None if np.isnan(lost) else lost,
-    )
-    if not len(fired):
-        return result
-    mean = float(np.average(targets, weights=firing))
-    return replace(result, mean=mean, interval=bootstrap.interval(firing * targets, firing))
+    mean = float(np.average(outcome, weights=firing))
+    result = replace(result, interval=bootstrap.interval(firing * outcome, firing))
+    if data.targets is not None:
+        return replace(result, mean=mean)
+    return replace(result, precision=mean, lift=mean / base_rate if base_rate else None)
 
 
 def errors_without(data: AuditData, rule: Rule) -> Floats:
