@@ -16,7 +16,7 @@ from scripts.doc_examples import EXAMPLE, PAGES, with_fresh_output, working_fold
 pytestmark = pytest.mark.filterwarnings("ignore::fuzzyemo.FuzzyEmoWarning")
 
 TEXTS = {page.name: page.read_text(encoding="utf-8") for page in PAGES}
-TUTORIALS = ("tutorial-table.md", "tutorial-typed.md", "tutorial-eeg.md")
+CHECKED_BELOW = ("README.md", "tutorial-table.md", "tutorial-typed.md", "tutorial-eeg.md")
 
 
 def followed(name, scratch):
@@ -27,10 +27,19 @@ def followed(name, scratch):
 
 
 @pytest.mark.parametrize(
-    "name", [name for name, text in TEXTS.items() if EXAMPLE.search(text) and name not in TUTORIALS]
+    "name",
+    [name for name, text in TEXTS.items() if EXAMPLE.search(text) and name not in CHECKED_BELOW],
 )
 def test_the_examples_run(name, tmp_path):
     followed(name, tmp_path)
+
+
+def test_in_the_readme_python_mines_the_rules_of_the_command(tmp_path):
+    check = '```python\nmodel.rule_base_.save("python.toml")\n```\n'
+    with_fresh_output(TEXTS["README.md"] + check, working_folder(tmp_path, "README.md"))
+    command, python = (RuleBase.load(tmp_path / name) for name in ("rules.toml", "python.toml"))
+    assert command.rules
+    assert str(command) == str(python)
 
 
 def test_in_the_table_tutorial_tuning_mends_the_rules(tmp_path):
