@@ -18,12 +18,11 @@ _PEOPLE = (
 _OTHERS = (
     "sub|pat|pt|pp|rat|animal|user|customer|cust|client|student|pupil|child|infant|speaker|actor"
     "|employee|worker|member|donor|athlete|player|driver|dog|cow|horse|pig|monkey|bird|vp"
-    "|record|case"
 )
 _ID = "id|ids|uid|no|nr|num|number|code|key|name|identifier|index|idx|#"
 _WITH_ID = re.compile(
     rf"(.* )?({_PEOPLE}|{_OTHERS}) ?({_ID})|(id|#) ?({_PEOPLE}|{_OTHERS})|id|[epsu]id"
-    "|u?subjid|mrn|seqn"
+    "|u?subjid|mrn|seqn|(record|case) ?id"
 )
 _ALONE = re.compile(f"{_PEOPLE}|sub|rat|animal|user|customer|client|student|speaker|actor")
 # As in 309_1 and 309_2: a person's code, then the number of the measurement.

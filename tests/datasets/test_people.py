@@ -65,6 +65,7 @@ def test_a_column_of_people_gives_the_groups_and_is_not_mined(name, values):
         ("job", PERSON),
         ("country", [f"country {each}" for each in PERSON]),
         ("StoreID", PERSON),
+        ("use case code", PERSON),
         ("subject", np.array(["maths", "history", "art", "biology"])[PERSON % 4]),
         ("student", np.array(["Yes", "No"])[PERSON % 2]),
         ("patient", PERSON % 2),
