@@ -152,8 +152,9 @@ def _by_column(rows: _Rows, keys: _Columns) -> str | None:
     shuffled = np.random.default_rng(0).permutation(len(rows.at))
     found = {}
     for name, column in keys.items():
+        values = without_row_numbers(column)
         try:
-            codes = pd.factorize(without_row_numbers(column).array[rows.at])[0]
+            codes = pd.factorize(values if len(values) == len(rows.at) else values.iloc[rows.at])[0]
         except TypeError:  # Cells such as lists cannot be compared.
             continue
         if codes.max() + 1 < _FEWEST_LEVELS:
