@@ -19,6 +19,8 @@ _ROUNDING = 0.1
 _ROUNDING_TO_WHOLE = 0.15
 # Of two terms, one with more of the rows than this prints as "not" the other.
 _USUAL_SHARE = 2 / 3
+# A longer list of categories is given by what it leaves out, where that is shorter.
+LONGEST_LIST = 10
 
 
 def word(name: object) -> str:
@@ -100,6 +102,9 @@ def excluded_terms(condition: Condition) -> list[Term]:
         return []
     if [term.kind for term in named] == ["other"] and len(rest) <= 2:
         return rest
+    # "Not other" does not say what the rows are, so a list is better unless it is very long.
+    if variable.other_term in rest and len(named) <= LONGEST_LIST:
+        return []
     if variable.ordered:
         return rest if len(rest) == 1 and len(named) > 2 else []
     # A negation is harder to read than a list, so it must be half as long, or three names shorter.

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 import tomli_w
 
-from fuzzyemo.rules.phrases import excluded_terms
+from fuzzyemo.rules.phrases import LONGEST_LIST, excluded_terms
 from fuzzyemo.rules.rule import Condition, Rule
 from fuzzyemo.rules.variable import Variable
 
@@ -16,9 +16,6 @@ if TYPE_CHECKING:
     from fuzzyemo.rules.rule_base import RuleBase
 
 FORMAT_VERSION = 3
-
-# A longer list of categories is written as `{ not = ... }`, if the rule reads so.
-_LONGEST_LIST = 10
 
 
 def rule_file_text(rules: "RuleBase") -> str:
@@ -94,7 +91,7 @@ def _rule_lines(rules: "RuleBase", rule: Rule, version: int) -> list[str]:
 
 
 def _choice(condition: Condition, version: int) -> object:
-    long = version > 1 and len(condition.terms) > _LONGEST_LIST
+    long = version > 1 and len(condition.terms) > LONGEST_LIST
     if long and (excluded := excluded_terms(condition)):
         return {"not": [term.name for term in excluded]}
     return condition.terms[0] if len(condition.terms) == 1 else condition.terms

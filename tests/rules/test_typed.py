@@ -209,6 +209,11 @@ def test_a_typed_rule_is_not_edited_by_meeting_its_table():
     assert (changes.edited, changes.base_weights, changes.unchanged) == ((), (), 1)
 
 
+def test_a_typed_list_of_categories_prints_as_it_was_typed():
+    line = "IF job is clerk, cook or nurse THEN diabetic"
+    assert str(parse_typed(line).rules[0]) == line
+
+
 def test_a_multiplier_is_not_passed_over_as_a_unit():
     with pytest.raises(FuzzyEmoError, match="cannot read '2 million'"):
         placed("IF age > 2 million THEN diabetic")
