@@ -9,7 +9,8 @@ import sys
 from benchmarks.common import ROOT
 
 SCRIPTS = [
-    *("accuracy", "ablation", "noise", "rare_classes", "regression", "scale", "table_reading"),
+    *("accuracy", "ablation", "small_studies", "noise", "false_positives", "rare_classes"),
+    *("regression", "scale", "first_run", "table_reading"),
     *("transfer", "person_tuning", "mamdani"),
     *("eeg", "entropies", "feature_speed", "granger", "companions"),
 ]

@@ -9,12 +9,12 @@ from benchmarks.rules import ours, without
 from benchmarks.tables import ALL, FRESH_SEEDS, cross_validate, folds, real_tables, summary
 
 STAGES = {
+    "entropy": "entropy cuts (equal frequencies)",
     "distillation": "distillation",
     "runs": "runs of terms",
     "editing": "editing of conditions",
     "genetic": "the GA",
     "refinement": "refinement of peaks",
-    "coarsening": "coarsening of terms",
 }
 
 

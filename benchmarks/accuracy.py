@@ -93,27 +93,12 @@ def by_fold_seed(runs):
     return pd.DataFrame(rows).T
 
 
-def longest_rule():
-    lengths = []
-    for table, X, y in real_tables(ALL):
-        if table in ["german", *table_names("field")]:
-            rules = FuzzyRuleClassifier().fit(X, y).rule_base_.rules
-            lengths += [(len(str(rule)), table) for rule in rules]
-    length, table = max(lengths)
-    return (
-        f"Of the {len(lengths)} rules mined from the whole of german and of each field table, the "
-        f"longest has {length} characters with its weight. It is from {table}."
-    )
-
-
 def headline(results):
     means = summary(results)
-    seeds = " and ".join(map(str, FRESH_SEEDS))
     return (
         f"{figure_table('model', means, [*SCORES, 'time'])}\n\n"
         f"Means over {results.table.nunique()} public tables at the default settings, by five-fold "
-        f"cross-validation.\nThe defaults were chosen on these tables, but not on these folds "
-        f"(seeds {seeds})."
+        f"cross-validation.\nThe defaults were chosen on these tables, but not on these folds."
     )
 
 
@@ -170,9 +155,8 @@ def main():
     means = by_fold_seed({0: usual, **fresh})
     columns = ["accuracy", "forest", *SCORES[1:], "time"]
     publish("fold-seeds", figure_table("fold seed", means, columns))
-    columns = ["misleading", "more_likely", "recurrence", "by_seed"]
+    columns = ["empty", "misleading", "more_likely", "recurrence", "by_seed"]
     publish("readability", figure_table("fold seed", means, columns))
-    publish("longest rule", longest_rule())
     publish("headline", headline(pd.concat(fresh.values())), page="README.md")
 
 

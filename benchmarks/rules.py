@@ -11,11 +11,20 @@ DEFAULT = "fuzzyemo"
 
 
 def misleading(rules, X, y):
-    """For each rule that fires, whether it says "more likely" and whether another class leads."""
+    """For each rule that fires, whether it says "likely" and whether another class leads."""
     by_class = np.equal.outer(rules.classes, y) @ rules.firings(X)
     for rule, firing in zip(rules.rules, by_class.T, strict=True):
         if firing.any():
-            yield "more likely" in str(rule), firing[rules.classes.index(rule.then)] < firing.max()
+            yield " likely" in str(rule), firing[rules.classes.index(rule.then)] < firing.max()
+
+
+def empty(rules, X, y):
+    """For each rule: does it fire on over 60% of the rows, or raise its odds by under a quarter?"""
+    for rule, firing in zip(rules.rules, rules.firings(X).T, strict=True):
+        own = np.equal(y, rule.then)
+        rates = np.clip([firing @ own / max(firing.sum(), 1e-9), own.mean()], 1e-3, 1 - 1e-3)
+        inside, overall = rates / (1 - rates)
+        yield firing.mean() > 0.6 or inside < 1.25 * overall
 
 
 def side(variable, terms):
@@ -45,6 +54,7 @@ def figures(model, X, y):
     return size(model, X, y) | {
         "misleading": np.mean([wrong and not hedged for hedged, wrong in verdicts]),
         "more_likely": np.mean([hedged for hedged, _ in verdicts]),
+        "empty": np.mean([*empty(model.rule_base_, X, y)] or [0]),
         "gist": gist(model.rule_base_),
     }
 
