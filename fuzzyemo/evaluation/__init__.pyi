@@ -1,11 +1,11 @@
 from .bands import evaluate_bands as evaluate_bands
+from .comparison import Comparison as Comparison
+from .comparison import compare as compare
 from .reexports import ConvolutionalFuzzyClassifier as ConvolutionalFuzzyClassifier
 from .reexports import DeepGradientClassifier as DeepGradientClassifier
 from .reexports import GrangerResNetClassifier as GrangerResNetClassifier
 from .reexports import MixtureFusion as MixtureFusion
 from .reexports import on_cluster as on_cluster
-from .comparison import Comparison as Comparison
-from .comparison import compare as compare
 from .result import Evaluation as Evaluation
 from .result import RegressionEvaluation as RegressionEvaluation
 from .transfer import TuningScores as TuningScores

@@ -10,8 +10,7 @@ from sklearn.base import BaseEstimator, is_regressor
 from sklearn.utils.validation import check_is_fitted
 
 from fuzzyemo.common.arrays import Floats
-from fuzzyemo.common.errors import AdviceWarning, FuzzyEmoError, note
-from fuzzyemo.common.names import counted
+from fuzzyemo.common.errors import FuzzyEmoError, note
 from fuzzyemo.common.parallel import single_threaded
 from fuzzyemo.datasets.groups import group_codes
 from fuzzyemo.datasets.labels import label_series
@@ -131,12 +130,6 @@ class RuleEstimator(BaseEstimator):  # type: ignore[misc]
         self._keep(mined, frame, y, self._recorded(settings, declared, sample), roles)
         if not self.rule_base_.rules:
             _note_no_rules(sample, settings.explore)
-        if mined.enough_rules:
-            note(
-                f"{counted(mined.enough_rules, 'rule')} fit the training rows about as well as these "
-                f"{len(mined.rules.rules)}. For a shorter page, add `max_rules={mined.enough_rules}`.",
-                AdviceWarning,
-            )
         return frame, groups
 
     def _tune(self, frame: pd.DataFrame, y: Any, sample_weight: Any, groups: Any) -> None:
@@ -216,18 +209,25 @@ class RuleEstimator(BaseEstimator):  # type: ignore[misc]
                 round(score, 4) for score in mined.path_scores
             ],
         }
-        record = {"settings": settings, "search": search}
         known: dict[str, Any] = {}
-        self.path_ = [
-            described(rules, frame, y, {**record, "data": data_record(rules, frame, known) | roles})
-            for rules in mined.path
-        ]
+
+        def finished(rules: RuleBase) -> RuleBase:
+            enough = (
+                {"enough_rules": mined.enough_rules}
+                if mined.enough_rules and rules is mined.rules
+                else {}
+            )
+            data = data_record(rules, frame, known) | roles
+            return described(
+                rules, frame, y, {"settings": settings, "search": search | enough, "data": data}
+            )
+
+        self.path_ = [*map(finished, mined.path)]
         self.rule_base_ = self.path_[[rules is mined.rules for rules in mined.path].index(True)]
 
 
 def _note_no_rules(sample: Sample, explore: bool) -> None:
-    answer = "the commonest class" if sample.response is None else "the mean"
-    sentences = [f"No rule beats chance on these rows, so every row gets {answer}."]
+    sentences = ["No rule beats chance on these rows, so every row gets the same prediction."]
     if 1 < (count := 0 if sample.groups is None else len(np.unique(sample.groups))) < 8:
         sentences.append(
             f"Evidence is counted by group, and {count} groups can show only a very clear effect."

@@ -1,6 +1,5 @@
 """What a rule base records about where it came from."""
 
-import copy
 from dataclasses import replace
 from typing import Any
 
@@ -46,4 +45,4 @@ def described(rules: RuleBase, frame: pd.DataFrame, y: Any, record: dict[str, An
     if rules.regression:
         return replace(rules, target=target, provenance=provenance)
     # Rules for classes do not name their target, so they need not be resolved again.
-    return worded(amended(rules, target=target, provenance=copy.deepcopy(provenance)))
+    return worded(amended(rules, target=target, provenance=provenance))

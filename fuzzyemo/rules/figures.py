@@ -22,13 +22,13 @@ _Measures = list[tuple[float, float, float, bool]]
 
 
 def with_figures(
-    rules: "RuleBase", firings: Floats, truth: Array, counts: Floats | None = None
+    rules: "RuleBase", firings: Iterable[Floats], truth: Array, counts: Floats | None = None
 ) -> "RuleBase":
     """Measure the rules, and set `more_likely` where another class is commoner among their rows.
 
     Args:
         rules: The rule base, of which a copy is returned. A rule that never fires gets no figures.
-        firings: (rules, rows).
+        firings: For each rule, its firing on every row.
         truth: (rows,). The positions of the classes, or the numeric targets.
         counts: (rows,). How many rows each row stands for.
     """
@@ -113,7 +113,9 @@ def measure_on(rules: "RuleBase", X: Table, y: Any, sample_weight: Any) -> "Rule
     return with_figures(rules, rules.firings(frame).T[:, kept], known, counts[kept])
 
 
-def _class_rates(rules: "RuleBase", firings: Floats, truth: Array, counts: Floats) -> _Measures:
+def _class_rates(
+    rules: "RuleBase", firings: Iterable[Floats], truth: Array, counts: Floats
+) -> _Measures:
     sizes = np.bincount(truth, counts, len(rules.classes))
     measures = []
     for rule, firing in zip(rules.rules, firings, strict=True):
@@ -125,7 +127,9 @@ def _class_rates(rules: "RuleBase", firings: Floats, truth: Array, counts: Float
     return measures
 
 
-def _target_means(rules: "RuleBase", firings: Floats, truth: Array, counts: Floats) -> _Measures:
+def _target_means(
+    rules: "RuleBase", firings: Iterable[Floats], truth: Array, counts: Floats
+) -> _Measures:
     overall = float(np.dot(counts / counts.sum(), truth))
     deviations = truth - overall
     # A target far from zero needs more digits, or all its means would round to the same number.

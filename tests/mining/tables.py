@@ -32,4 +32,4 @@ def planted(n_rows=300, seed=0, noise=0.03, missing=0.0):
 def planted_grid(seed=0, n_rows=200, n_terms=5):
     X, y = planted(n_rows, seed, noise=0.2, missing=0.1)
     weights = np.random.default_rng(seed).integers(1, 4, n_rows)
-    return Grid(*partition(to_sample(X, y, weights), n_terms, {}))
+    return Grid(*partition(to_sample(X, y, weights), n_terms, {}, most_codes=0))

@@ -71,7 +71,7 @@ def test_useless_columns_are_left_out_with_a_note(column, message):
 def test_with_nothing_to_go_on_the_commonest_class_is_predicted(preset):
     with pytest.warns(FuzzyEmoWarning) as notes:
         model = FuzzyRuleClassifier(preset=preset).fit(np.ones((9, 2)), list("abbbabbab"))
-    assert "base weights alone" in str(notes[-1].message)
+    assert "same prediction" in str(notes[-1].message)
     assert model.predict([[0, 0]]).tolist() == ["b"]
 
 

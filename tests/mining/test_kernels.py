@@ -12,21 +12,21 @@ from scipy.stats import chi2_contingency, entropy
 from sklearn.kernel_ridge import KernelRidge
 from sklearn.linear_model import Ridge
 
-from fuzzyemo.mining import distillation
-from fuzzyemo.mining.screening.association import Cells
-from fuzzyemo.mining.genetic.evolution import accuracy_and_coverage
-from fuzzyemo.mining.encoding.tables import to_numeric_sample
-from fuzzyemo.mining.terms.entropy_cuts import entropy_cuts, partition
-from fuzzyemo.mining.search.budget import SMALL, budget_for
+from fuzzyemo.mining.distillation.teacher import Teacher, city_block
 from fuzzyemo.mining.encoding.sample import Column, Sample
-from fuzzyemo.mining.screening.evidence import screen
-from fuzzyemo.mining.search.beam import Search
-from fuzzyemo.mining.search.histograms import NEGLIGIBLE, best_conditions, histograms
-from fuzzyemo.mining.terms.grid import BLANK, BLANK_TERM, MISSING_BIN, STEPS, Candidate, Grid
+from fuzzyemo.mining.encoding.tables import to_numeric_sample, to_sample
 from fuzzyemo.mining.fitting.loss import Objective, SquaredError, uncertain_rows
 from fuzzyemo.mining.fitting.refinement import slope_end_gradients, slopes_in_use
 from fuzzyemo.mining.fitting.weights import Fit
+from fuzzyemo.mining.genetic.evolution import accuracy_and_coverage
+from fuzzyemo.mining.screening.association import Cells
+from fuzzyemo.mining.screening.evidence import screen
+from fuzzyemo.mining.search.beam import Search
+from fuzzyemo.mining.search.budget import budget_for
+from fuzzyemo.mining.search.histograms import NEGLIGIBLE, best_conditions, fill_histograms
 from fuzzyemo.mining.settings import Settings
+from fuzzyemo.mining.terms.entropy_cuts import entropy_cuts, partition
+from fuzzyemo.mining.terms.grid import BLANK, BLANK_TERM, MISSING_BIN, STEPS, Candidate, Grid
 from tests.mining.tables import planted, planted_grid
 
 HEAT, SIZE, COLOUR = 0, 1, 2
@@ -119,10 +119,10 @@ def test_uncertain_rows_stand_in_for_all():
     chances = softmax(random.normal(0, 4, (3, 5000)), axis=0).astype(np.float32)
     weights = random.uniform(0.5, 2, 5000).astype(np.float32)
     doubt = (chances * (1 - chances)).sum(axis=0)
-    rows, roots = uncertain_rows(chances, weights, 500)
+    rows, roots = uncertain_rows(chances * (1 - chances) * weights, weights, 500)
     assert 400 <= len(rows) <= 501
     assert doubt[rows] @ roots**2 == pytest.approx(doubt @ weights, rel=0.01)
-    assert len(uncertain_rows(chances, weights, 5000)[0]) == 5000
+    assert len(uncertain_rows(chances * (1 - chances) * weights, weights, 5000)[0]) == 5000
 
 
 @seeds
@@ -135,7 +135,9 @@ def test_histograms(seed):
         for column in range(4):
             lanes = [g[row] * f[row], h[row] * f[row], h[row] * f[row] ** 2, 0]
             expected[column, bins[row, column]] += lanes
-    np.testing.assert_allclose(histograms(bins, f, g, h), expected, atol=1e-5)
+    found = np.ones((4, 65, 4), dtype=np.float32)
+    fill_histograms(bins, f, g, h, np.empty(301, dtype=np.uint32), found)
+    np.testing.assert_allclose(found, expected, atol=1e-5)
 
 
 @seeds
@@ -154,11 +156,10 @@ def test_the_best_condition_is_the_best_of_all(seed):
         f -= np.average(f, weights=h)
         return max(g @ f, 0) ** 2 / (2 * (h @ f**2 + 0.5))
 
-    wholes = np.tile([g.sum(), h.sum(), 0.5], (3, 1))
-    view = Search(fit, budget_for(grid, screen(grid.sample), Settings(), SMALL)).view
-    view = view._replace(middle_price=0.0)
+    view = Search(fit, budget_for(grid, screen(grid.sample), Settings())).view
+    view = view._replace(middle_price=0.0, list_price=0.0)
     found = best_conditions(
-        view, parent, np.array([label]), fit.state.residuals, fit.curvatures, wholes
+        view, parent, np.array([label]), fit.state.residuals, fit.curvatures, 0.5
     )
     runs = [(1 << stop) - (1 << start) for start, stop in combinations(range(6), 2)]
     for column, choices in [
@@ -179,8 +180,9 @@ def test_peak_gradients_match_finite_differences(seed):
     grid.peaks[HEAT, :5] += 1e-3
     fit = Fit.start(fit.objective, RULES, WEIGHTS)
     slopes = slopes_in_use(fit, fixed=[SIZE])
-    descent = slope_end_gradients(
-        fit.firings, fit.state.residuals, fit.labels, slopes, grid.values, grid.peaks
+    descent = np.empty((len(slopes), 2))
+    slope_end_gradients(
+        fit.firings, fit.state.residuals, fit.labels, slopes, grid.values, grid.peaks, descent
     )
     found = np.bincount(slopes[:, 2:].ravel(), (descent * WEIGHTS[slopes[:, :1]]).ravel(), 5)
     for term in range(5):
@@ -198,7 +200,7 @@ def test_entropy_cuts_are_the_best_of_all(seed):
         return sum(p.sum() * entropy(p) - 2 * np.log(p.sum() / counts.sum()) for p in parts)
 
     best = min(([0, *cuts, 9] for cuts in combinations(range(1, 9), 3)), key=cost)
-    assert entropy_cuts(counts, 4, 2.0).tolist() == best
+    assert entropy_cuts(counts, 4, 4, 2.0).tolist() == best
 
 
 @seeds
@@ -206,10 +208,11 @@ def test_accuracy_and_coverage(seed):
     fit = some_fit(seed)
     sample = fit.grid.sample
     population = WEIGHTS * [[1] * 7, [1, 1, 1, 0, 1, 0, 0], [1, 1, 1, 0, 0, 0, 0]]
-    found = accuracy_and_coverage(
-        population, fit.firings, fit.labels, sample.labels, sample.weights
-    )
-    for weights, accuracy, coverage in zip(population, *found, strict=True):
+    for weights in population:
+        used = weights != 0
+        accuracy, coverage = accuracy_and_coverage(
+            weights[used], fit.firings[used], fit.labels[used], sample
+        )
         right = plain_votes(fit, weights).argmax(axis=0) == sample.labels
         covered = (fit.firings[3:][weights[3:] > 0] >= 0.01).any(axis=0)
         assert accuracy == pytest.approx(np.average(right, weights=sample.weights))
@@ -220,32 +223,38 @@ def test_city_block_agrees_with_scipy():
     points = np.random.default_rng(0).integers(4, size=(3, 20)).astype(np.float32)
     numbers, category = points[:2].T, points[2:].T
     expected = cdist(numbers, numbers, "cityblock") + 2 * cdist(category, category, "hamming")
-    found = distillation.city_block(points, points, np.float32([0, 0, 2]))
+    found = city_block(points, points, np.float32([0, 0, 2]))
     np.testing.assert_allclose(found, expected)
     gaps = np.array([[np.nan, 0, 3]], dtype=np.float32)
-    assert distillation.city_block(gaps, gaps, np.float32([2])).tolist() == [
+    assert city_block(gaps, gaps, np.float32([2])).tolist() == [
         [0, 1, 1],
         [1, 0, 2],
         [1, 2, 0],
     ]
 
 
-@pytest.mark.parametrize("groups", [None, np.arange(40) // 8])
-def test_the_teacher_leaves_out_rows_or_groups_as_refitting_would(groups):
+@pytest.mark.parametrize(("groups", "copies"), [(None, 1), (None, 3), (np.arange(40) // 8, 1)])
+def test_the_teacher_leaves_out_a_row_or_a_group_as_refitting_would(groups, copies):
     X, _ = planted(40)
-    sample = to_numeric_sample(X, np.sin(X["heat"]) + X["flag"], groups=groups)
-    teacher = distillation.Teacher(sample, np.ones(5))
-    distances = distillation.city_block(teacher.points, teacher.points, teacher.mismatch)
-    kernel, centred = (
-        np.exp(-distances / teacher.solution.bandwidth),
-        sample.response - teacher.prior,
-    )
+    weights = np.full(40, copies)
+    sample = to_numeric_sample(X, np.sin(X["heat"]) + X["flag"], weights, groups)
+    teacher = Teacher(sample, screen(sample))
+    distances = city_block(teacher.points, teacher.points, teacher.mismatch)
+    kernel = np.exp(-distances / teacher.solution.bandwidth) + teacher.linear.T @ teacher.linear
     out = np.arange(40) < (1 if groups is None else 8)
-    model = KernelRidge(alpha=distillation.SMOOTHNESS[teacher.level][1], kernel="precomputed")
-    expected = model.fit(kernel[~out][:, ~out], centred[~out]).predict(kernel[out][:, ~out])
+    model = KernelRidge(alpha=teacher.solution.ridge, kernel="precomputed")
+    model.fit(kernel, sample.response - teacher.prior, sample_weight=weights - out)
     np.testing.assert_allclose(
-        teacher.solution.held_out[0, out], expected + teacher.prior, atol=1e-4
+        teacher.solution.held_out[0, out], model.predict(kernel[out]) + teacher.prior, atol=1e-4
     )
+
+
+def test_a_teacher_that_only_recognises_groups_is_found_out():
+    random, groups = np.random.default_rng(0), np.repeat(np.arange(30), 10)
+    X = pd.DataFrame(random.normal(size=(30, 4))[groups] + random.normal(0, 0.05, (300, 4)))
+    samples = [to_sample(X, groups % 2, groups=each) for each in (groups, None)]
+    by_group, by_row = (Teacher(s, screen(s)).solution.held_out_loss / 300 for s in samples)
+    assert by_row < 0.1 < 0.6 < by_group
 
 
 @pytest.mark.parametrize("direction", [0, 1, -1])
@@ -259,8 +268,8 @@ def test_the_best_condition_with_a_missing_term_is_the_best_of_all(kind, directi
     sample = Sample((column,), codes[None], (0, 1), labels, np.ones(400))
     grid = Grid(sample, [np.arange(4.0) if kind == "number" else None])
     fit = Fit.start(Objective(grid, 0.5))
-    view = Search(fit, budget_for(grid, screen(sample), Settings(), SMALL)).view
-    view = view._replace(middle_price=0.0, directions=np.full((2, 1), direction))
+    view = Search(fit, budget_for(grid, screen(sample), Settings())).view
+    view = view._replace(middle_price=0.0, list_price=0.0, directions=np.full((2, 1), direction))
     g, h = fit.state.residuals[1], fit.curvatures[1]
 
     def gain(bits):
@@ -273,9 +282,9 @@ def test_the_best_condition_with_a_missing_term_is_the_best_of_all(kind, directi
     runs = [2**b - 2**a for a, b in spans if {0: True, 1: b == 4, -1: a == 0}[direction]]
     known = range(1, 16) if kind == "names" else runs
     best = max(gain(bits | blank) for bits in (0, *known) for blank in (0, BLANK))
-    wholes, state = np.tile([g.sum(), h.sum(), 0.5], (2, 1)), fit.state
+    state = fit.state
     gains, terms = best_conditions(
-        view, fit.firings[1:], np.array([1]), state.residuals, fit.curvatures, wholes
+        view, fit.firings[1:], np.array([1]), state.residuals, fit.curvatures, 0.5
     )
     assert gains[0, 0] == pytest.approx(best, rel=0.01)
     assert gain(int(terms[0, 0])) == pytest.approx(best, rel=0.01)

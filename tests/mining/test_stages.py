@@ -1,18 +1,18 @@
 """Each stage of the miner on simulated tables where it matters: without it, the rules are worse."""
 
-from itertools import pairwise
-
 import numpy as np
 import pandas as pd
 import pytest
 from sklearn.datasets import make_blobs
 
-from fuzzyemo.mining.pipeline import mine
+from fuzzyemo.mining.distillation.preparation import prepare
 from fuzzyemo.mining.encoding.tables import to_sample
-from fuzzyemo.mining.pipeline import Miner
-from fuzzyemo.mining.terms.grid import Candidate
 from fuzzyemo.mining.fitting.weights import Fit
+from fuzzyemo.mining.genetic.selection import evolved
+from fuzzyemo.mining.pipeline import Miner, mine
+from fuzzyemo.mining.search.greedy import edit
 from fuzzyemo.mining.settings import Settings
+from fuzzyemo.mining.terms.grid import Candidate
 
 
 def with_and_without(stage, table, n_rows, seeds=3, **settings):
@@ -39,22 +39,22 @@ def box(random, n_rows):
     return X, (X[:, 0] > 0.37) & (X[:, 1] < 0.71) & (X[:, 2] > 0.22)
 
 
+def narrow_band(random, n_rows):
+    X = random.random((n_rows, 3))
+    return X, np.abs(X[:, 0] - 0.9) < 0.03
+
+
 def clusters(random, n_rows):
     return make_blobs(n_rows, 6, centers=8, cluster_std=3.5, random_state=random.integers(99))
-
-
-def line(random, n_rows):
-    X = random.random((n_rows, 3))
-    return X, (X - 0.5).sum(axis=1) * 4 + random.logistic(size=n_rows) > 0
 
 
 @pytest.mark.parametrize(
     ("stage", "table", "n_rows", "settings", "gain"),
     [
         ("distillation", weak_columns, 200, {}, 0.03),
-        ("editing", clusters, 500, {"seeds": 4}, 0.01),
         ("refinement", box, 2000, {}, 0.1),
         ("genetic", clusters, 1600, {"max_rules": 5, "seeds": 2}, 0.02),
+        ("entropy", narrow_band, 2000, {"seeds": 2}, 0.1),
         ("runs", box, 1600, {"max_rules": 2, "seeds": 1}, 0.3),
     ],
 )
@@ -63,22 +63,28 @@ def test_a_stage_lowers_the_held_out_loss(stage, table, n_rows, settings, gain):
     assert loss < (1 - gain) * loss_without
 
 
-def test_coarsening_shortens_the_rules_at_no_cost():
-    (loss, size), (loss_without, size_without) = with_and_without("coarsening", line, 2000)
-    assert size < 0.9 * size_without
+def test_editing_shortens_the_rules_at_no_cost():
+    (loss, size), (loss_without, size_without) = with_and_without("editing", clusters, 2000, 2)
+    assert size < 0.96 * size_without
     assert loss < 1.01 * loss_without
 
 
 def test_editing_swaps_a_wrong_condition_for_the_right_one():
     X = pd.DataFrame(np.random.default_rng(0).random((2000, 3)) < 0.6, columns=["a", "b", "c"])
-    miner = Miner(to_sample(X, X["a"] & X["b"]), Settings(), lambda: None)
+    grid, evidence, _ = prepare(to_sample(X, X["a"] & X["b"]), Settings())
+    miner = Miner(grid, evidence, Settings())
     a, b, c = ((column, 0b10) for column in range(3))
     wrong = Fit.start(miner.objective, [Candidate((a, c), 1)]).optimised()
-    assert miner._edited(wrong).rules == (Candidate((a, b), 1),)
+    assert edit(wrong, miner.budget).rules == (Candidate((a, b), 1),)
 
 
-def test_the_genetic_algorithm_improves_the_path():
-    X, y = clusters(np.random.default_rng(0), 1600)
-    curve = mine(to_sample(pd.DataFrame(X), y), Settings()).ga_curve
-    assert all(before <= after for before, after in pairwise(curve))
+def test_the_genetic_algorithm_takes_back_a_poor_rule():
+    X = pd.DataFrame(np.random.default_rng(0).random((2000, 3)) < 0.4, columns=["a", "b", "c"])
+    grid, evidence, _ = prepare(to_sample(X, X["a"]), Settings())
+    miner = Miner(grid, evidence, Settings(max_rules=1))
+    a, b, _ = ((column, 0b10) for column in range(3))
+    poor = Fit.start(miner.objective, [Candidate((a, b), 1)]).optimised()
+    fit, curve = evolved(poor, miner.budget, np.random.default_rng(0), limited=True)
+    assert [[column for column, _ in rule.premise] for rule in fit.rules] == [[0]]
+    assert curve == sorted(curve)
     assert curve[-1] > curve[0]

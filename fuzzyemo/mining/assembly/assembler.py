@@ -12,7 +12,6 @@ from fuzzyemo.mining.assembly.variables import (
     Distribution,
     categorical_variable,
     readable,
-    term_words,
     with_missing_term,
 )
 from fuzzyemo.mining.encoding.sample import Sample, TargetScale
@@ -22,7 +21,7 @@ from fuzzyemo.mining.terms.grid import BLANK_TERM, Candidate, Grid, run_of
 from fuzzyemo.rules import Condition, Rule, RuleBase, Variable
 from fuzzyemo.rules.figures import with_figures
 from fuzzyemo.rules.rule import amended, value_text
-from fuzzyemo.rules.variable import blank_memberships
+from fuzzyemo.rules.variable import TERM_NAMES, blank_memberships
 
 # Only differences between base weights matter. This keeps the sum of the votes above 0.
 _SMALLEST_BASE_WEIGHT = 0.1
@@ -243,5 +242,5 @@ class Assembler:
         every = self.given[name] if name in self.given else self.grid.stored_peaks[column]
         peaks = [every[at] for at in kept]
         coded = column in self.grid.coded and name not in self.given
-        words = [*map(value_text, peaks)] if coded else term_words(peaks)
+        words = [*map(value_text, peaks)] if coded else TERM_NAMES[len(kept)]
         return _Stored(self._distributions[column].variable(name, words, peaks), list(kept), values)

@@ -13,7 +13,7 @@ from fuzzyemo.mining.genetic.evolution import winners
 _MUCH_SMALLER, _FEWER = 0.6, 3
 # It does as well if its score is this close, and it keeps this part of the fall in loss. Accuracy
 # alone would be met by always predicting a large class.
-_SCORE_MARGIN, _KEPT_GAIN = 0.015, 0.85
+_SCORE_MARGIN, _KEPT_GAIN = 0.01, 0.85
 
 
 def training_score(fit: Fit) -> float:

@@ -8,8 +8,7 @@ import numpy as np
 
 from fuzzyemo.common.arrays import Floats
 from fuzzyemo.rules import Term, Variable
-from fuzzyemo.rules.rule import value_text
-from fuzzyemo.rules.variable import MAX_PEAK, TERM_NAMES, special_term
+from fuzzyemo.rules.variable import MAX_PEAK, special_term
 
 # Smaller numbers count as 0, as gaps between them would underflow.
 TINY = 1e-280
@@ -23,11 +22,6 @@ def readable(peaks: Sequence[float]) -> list[float]:
         digits = -math.floor(math.log10(min(left, right) / 20))
         rounded.append(min(max(round(float(peak), digits) + 0.0, -MAX_PEAK), MAX_PEAK))
     return rounded
-
-
-def term_words(peaks: Sequence[float]) -> Sequence[str]:
-    """The usual words. Past seven terms they run out, and each is named after its peak."""
-    return TERM_NAMES.get(len(peaks)) or [f"about {value_text(peak)}" for peak in peaks]
 
 
 def readable_shares(totals: Floats) -> list[float]:

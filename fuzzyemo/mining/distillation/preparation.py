@@ -17,16 +17,17 @@ from fuzzyemo.mining.settings import Settings
 from fuzzyemo.mining.terms.entropy_cuts import partition
 from fuzzyemo.mining.terms.grid import Grid
 
-# The synthetic rows' part of the weight on a small table. It fades to nothing at `_MOST_ROWS`:
-# larger tables are steady without a teacher, whose cost grows with the cube of the rows.
-_TEACHER_SHARE, _MOST_ROWS = 0.8, 1800
-_FADE = 6
+# The real rows' part of the weight rises from 0 toward this, and is half way at this many rows.
+_REAL_SHARE, _HALF_WAY_ROWS = 0.35, 500
+# The teacher fades out by this many rows. Larger tables are steady without it, and its cost
+# grows with the cube of the rows.
+_MOST_ROWS = 1800
 # It also fades as plain rules beat the teacher: from this ratio of their losses down to that one.
 _FULL_TRUST, _NO_TRUST = 0.85, 0.6
 # The teacher sees the columns that are this likely to matter, up to this many.
-_LEAST_RELEVANCE, _MOST_COLUMNS = 0.25, 1000
+_LEAST_RELEVANCE, _MOST_COLUMNS = 0.1, 1000
 # A quick search for this many rules tells what plain rules can do.
-_PILOT_RULES = 20
+_PILOT_RULES = 12
 # The noise of a numeric target is taken to be at least this part of its spread.
 _LEAST_NOISE = 0.1
 
@@ -52,13 +53,15 @@ def prepare(sample: Sample, settings: Settings) -> Prepared:
         return plain
     if units:
         plain = _in_units_of_noise(plain, units)
-    n_rows = max(len(sample), float(sample.weights.sum()))
-    share = _TEACHER_SHARE * (1 - min(n_rows / _MOST_ROWS, 1) ** _FADE)
-    return (
-        _distilled(plain, share, settings)
-        if share and "distillation" not in settings.without
-        else plain
-    )
+    share = 0 if "distillation" in settings.without else _teacher_share(sample)
+    return _distilled(plain, share, settings) if share else plain
+
+
+def _teacher_share(sample: Sample) -> float:
+    """The synthetic rows' part of the weight: 0.99 at 20 rows, 0.8 at 600, 0.5 at 1,500."""
+    evidence = float(sample.weights.sum())
+    real = _REAL_SHARE * evidence / (evidence + _HALF_WAY_ROWS)
+    return (1 - real) * (1 - min(max(len(sample), evidence) / _MOST_ROWS, 1) ** 6)
 
 
 def _pilot(plain: Prepared) -> tuple[Fit, float]:

@@ -19,12 +19,13 @@ from fuzzyemo.mining.screening.evidence import Evidence
 
 # The teacher's bandwidth, in mean distances, and its ridge: from the closest fit to the smoothest.
 SMOOTHNESS = ((0.5, 0.2), (1.0, 0.5), (1.5, 1.2))
-_RELEVANCE_POWER = 0.5
-_GAMMA = 1.0
-_BASE_STRENGTH = 2.0
+# A column's scale is relevance ^ this × √(strength + this ÷ rows): with few rows, all count alike.
+_RELEVANCE_POWER, _BASE_STRENGTH = 0.7, 20.0
+# The variance of the linear kernel, beside the Laplace kernel's 1.
+_LINEAR_VARIANCE = 0.5
 
 _NEIGHBOURS = 40
-_SYNTHETIC_ROWS = 3000
+_SYNTHETIC_ROWS = 2400
 # Labels a little surer than calibrated ones turn the rules' effort to the class borders.
 _EMPHASIS = 1.05
 # The link from scores to log odds starts here, and is held this firmly.
@@ -38,19 +39,22 @@ class _Solution(NamedTuple):
     held_out: Floats
     coefficients: Floats
     bandwidth: float
+    ridge: float
     link: Floats  # the weights of `_link_features`
 
 
 class Teacher:
-    """Kernel ridge regression of the class indicators or the response, with a Laplace kernel.
+    """Kernel ridge regression of the class indicators or the response.
 
-    A column counts in the distance by its `strength`, as screening measured it.
+    The kernel is exp(−|x − x'|₁ / bandwidth) + x · x', on columns scaled by their evidence. Its
+    smoothness and its link to probabilities are chosen on rows, or groups, left out in turn.
     """
 
     def __init__(self, sample: Sample, evidence: Evidence) -> None:
         self.sample, self.numeric = sample, sample.response is not None
         self.points, self.sources, self.mismatch = _points(sample, evidence)
         distances = city_block(self.points, self.points, self.mismatch)
+        self.linear = self._linear_features(self.points)
         count = min(_NEIGHBOURS + 1, len(sample))
         self.neighbours = np.sort(np.argpartition(distances, count - 1, axis=1)[:, :count], axis=1)
         if sample.response is None:
@@ -60,15 +64,12 @@ class Teacher:
         self.prior = (sample.weights @ self.targets / sample.weights.sum()).astype(np.float32)
         close, middle, smooth = SMOOTHNESS
         first, second = self._solved(distances, *middle), self._solved(distances, *smooth)
-        # Which of `SMOOTHNESS` was chosen.
-        self.level = 2
         if first.held_out_loss < second.held_out_loss:
             second = self._solved(distances, *close)
-            self.level = int(first.held_out_loss < second.held_out_loss)
         self.solution = min(first, second, key=lambda each: each.held_out_loss)
 
     def distilled(self, share: float, seed: int) -> Sample:
-        """The real rows, then synthetic ones. Together they weigh as much as the real ones did."""
+        """The real rows, then synthetic ones that take `share` of their weight."""
         sample, random, solution = self.sample, np.random.default_rng(seed), self.solution
         first = np.tile(np.arange(len(sample)), max(round(_SYNTHETIC_ROWS / 2 / len(sample)), 1))
         second = self.neighbours[first, random.integers(self.neighbours.shape[1], size=len(first))]
@@ -78,6 +79,7 @@ class Teacher:
         points = np.take_along_axis(self.points, parents[self.sources], 1)
         similarity = _kernel(city_block(points, self.points, self.mismatch), solution.bandwidth)
         scores = (similarity @ solution.coefficients + self.prior).T
+        scores += (self.linear @ solution.coefficients).T @ self._linear_features(points)
         taught = scores
         if not self.numeric:
             log_odds = np.tensordot(solution.link, self._link_features(scores), 1)
@@ -93,9 +95,16 @@ class Teacher:
             response=None if sample.response is None else np.append(sample.response, taught),
         )
 
+    def _linear_features(self, points: Floats) -> Floats:
+        """The numeric axes, scaled so that all axes together have `_LINEAR_VARIANCE`."""
+        numeric = self.mismatch == 0
+        total = self.points[numeric].var(axis=1).sum() + (self.mismatch**2).sum() / 8 + 1e-9
+        return np.asarray(points[numeric] * np.float32(np.sqrt(_LINEAR_VARIANCE / total)))
+
     def _solved(self, distances: Floats, width: float, ridge: float) -> _Solution:
         sample, bandwidth = self.sample, width * max(float(distances.mean()), 1e-6)
         system = _kernel(distances.copy(), bandwidth)
+        system += self.linear.T @ self.linear
         noise = np.clip(ridge / sample.weights, 0.01, 1e3).astype(np.float32)
         system.flat[:: len(sample) + 1] += noise
         factor = lapack.spotrf(system.T, overwrite_a=True)[0]
@@ -105,11 +114,11 @@ class Teacher:
         held_out = (self.targets - errors).T
         if self.numeric:
             loss = float(errors[:, 0] ** 2 @ sample.weights) / 8
-            return _Solution(loss, held_out, coefficients, bandwidth, np.ones(1))
+            return _Solution(loss, held_out, coefficients, bandwidth, ridge, np.ones(1))
         features = self._link_features(held_out)
         link, loss = _calibrated(features, sample.labels, sample.weights)
         chances = softmax(np.tensordot(link, features, 1), axis=0)
-        return _Solution(loss, chances, coefficients, bandwidth, link)
+        return _Solution(loss, chances, coefficients, bandwidth, ridge, link)
 
     def _link_features(self, scores: Floats) -> Floats:
         """What a class's log odds are made of: its score, the log of that, and that of its prior.
@@ -163,17 +172,15 @@ def _points(sample: Sample, evidence: Evidence) -> tuple[Floats, list[int], Floa
     Numbers are in standard deviations, with blanks at the mean. Telling blanks get an axis too.
     """
     axes, sources, mismatch = [], [], []
-    relevance = (
-        evidence.relevance**_GAMMA
-        * (evidence.strength + _BASE_STRENGTH / sample.weights.sum()) ** _RELEVANCE_POWER
-    )
+    strength = evidence.strength + _BASE_STRENGTH / sample.weights.sum()
+    scales = evidence.relevance**_RELEVANCE_POWER * np.sqrt(strength)
     for at, (column, values) in enumerate(zip(sample.columns, sample.values, strict=True)):
         nominal = column.categories is not None and not column.ordered
-        axes.append(values if nominal else relevance[at] * _standardised(values))
+        axes.append(values if nominal else scales[at] * _standardised(values))
         sources.append(at)
-        mismatch.append(2 * relevance[at] * nominal)
+        mismatch.append(2 * scales[at] * nominal)
         if column.blank_term:
-            axes.append(np.isnan(values) * 2 * relevance[at])
+            axes.append(np.isnan(values) * 2 * scales[at])
             sources.append(at)
             mismatch.append(0.0)
     return np.array(axes, dtype=np.float32), sources, np.array(mismatch, dtype=np.float32)

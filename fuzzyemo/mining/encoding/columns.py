@@ -173,13 +173,17 @@ def _order(
 
 
 def _note_likely_codes(columns: Sequence[Column], values: Floats) -> None:
+    names = defaultdict(list)
     for column, numbers in zip(columns, values, strict=False):
         if column.categories is None and (code := _likely_code(numbers)) is not None:
-            mend = argument("missing_codes", {column.name: [code]})
-            note(
-                f"In {column.name!r}, {code:g} lies far from the other values and looks like a "
-                f"code for no answer. If so, add {mend}."
-            )
+            names[code].append(column.name)
+    for code, concerned in names.items():
+        mend = argument("missing_codes", {concerned[0]: [code]})
+        others = ", and likewise for the others" if len(concerned) > 1 else ""
+        note(
+            f"In {listing(concerned)}, {code:g} lies far from the other values and looks like a "
+            f"code for no answer. If so, add {mend}{others}."
+        )
 
 
 def _likely_code(numbers: Floats) -> float | None:

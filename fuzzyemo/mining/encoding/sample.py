@@ -91,7 +91,7 @@ class Sample:
         )
 
     def standardised(self) -> tuple["Sample", TargetScale | None]:
-        """With a numeric target in standard deviations, rounded so that its units leave no trace."""
+        """Put a numeric target in standard deviations, rounded so its units leave no trace."""
         if self.response is None:
             return self, None
         centre = float(np.average(self.response, weights=self.weights))

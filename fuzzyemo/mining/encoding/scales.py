@@ -20,7 +20,23 @@ _SCALES = (
         *("very often|very frequently", "usually|most of the time", "almost always", "always"),
     ),
     ("none", "very low", "low", "medium|moderate|average", "high", "very high"),
-    ("very poor|very bad", "poor|bad", "fair|average", "good", "very good", "excellent"),
+    (
+        *(
+            "worst|terrible",
+            "very poor|very bad",
+            "poor|bad",
+            "fair",
+            "below average",
+            "average|ok",
+        ),
+        *(
+            "above average",
+            "good",
+            "very good|better",
+            "excellent",
+            "very excellent|outstanding|best",
+        ),
+    ),
 )
 # How far each adverb takes a word such as "likely", or its opposite, from the middle.
 _DEGREES = {

@@ -1,5 +1,6 @@
 """The log loss of votes, and the kernels for its derivatives."""
 
+import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -13,7 +14,7 @@ from fuzzyemo.mining.terms.grid import Candidate, Grid
 # The ridge penalty on a rule's weight, and on a base weight.
 RIDGE, _BASE_RIDGE = 0.09, 0.01
 # An exception fires on at most this share of the rows, and raises its class's odds by this factor.
-_WIDEST, _LEAST_ODDS_RATIO = 0.6, 1.25
+WIDEST, _LEAST_ODDS_RATIO = 0.6, 1.25
 # Errors past four standard deviations of the noise count linearly.
 _HUBER = 8.0
 # Odds below e to this power are raised to it, which keeps slow subnormal numbers out.
@@ -43,7 +44,7 @@ class Contrasts(NamedTuple):
     @property
     def exceptional(self) -> Bools:
         """Whether the rows are the fewer, and differ clearly."""
-        return (self.shares <= _WIDEST) & (self.log_odds_ratios >= np.log(_LEAST_ODDS_RATIO))
+        return (self.shares <= WIDEST) & (self.log_odds_ratios >= math.log(_LEAST_ODDS_RATIO))
 
 
 class Objective:
@@ -186,13 +187,23 @@ def uncertain_rows(curvatures: Floats, row_weights: Floats, count: int) -> tuple
 
     Rows are sampled systematically, in proportion to their curvature.
     """
-    if len(row_weights) <= count:
-        return np.arange(len(row_weights), dtype=np.uint32), np.sqrt(row_weights)
-    curvature = curvatures.sum(axis=0)
-    chances = np.minimum(curvature * np.float32(count / (curvature.sum() + 1e-30)), 1)
-    due = (np.cumsum(chances, dtype=np.float64) + 0.5).astype(np.int32)
-    rows = np.flatnonzero(due[1:] > due[:-1]).astype(np.uint32) + np.uint32(1)
-    return rows, np.sqrt(row_weights[rows] / chances[rows])
+    n_rows, curvature = len(row_weights), curvatures.sum(axis=0)
+    rows, roots = np.empty(n_rows, dtype=np.uint32), np.empty(n_rows, dtype=np.float32)
+    certain = float(curvature.sum()) / count if n_rows > count else 0.0
+    taken = _sample_rows(curvature, certain, row_weights, rows, roots)
+    return rows[:taken], roots[:taken]
+
+
+@summing_kernel
+def _sample_rows(sizes: Floats, certain: float, weights: Floats, rows: Ints, roots: Floats) -> int:
+    taken, due = 0, 0.5
+    for row in range(len(sizes)):
+        chance = 1.0 if sizes[row] >= certain else sizes[row] / certain
+        due += chance
+        if due >= 1:
+            rows[taken], roots[taken] = row, math.sqrt(weights[row] / chance)
+            taken, due = taken + 1, due - 1
+    return taken
 
 
 def gathered(

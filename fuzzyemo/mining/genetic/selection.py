@@ -21,7 +21,7 @@ _FREE_REWARD = 0.1
 # A child must beat the first set by this part of a condition's price, so that chance decides less.
 _MARGIN = 0.25
 # The population and the generations without gain that end a run: under a binding limit, and not.
-_THOROUGH, _BRIEF = (6, 4), (4, 1)
+_THOROUGH, _BRIEF = (6, 3), (3, 1)
 
 
 def evolved(

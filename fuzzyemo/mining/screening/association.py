@@ -16,8 +16,8 @@ _RARE_CLASS_GUARD = 4.0
 # With few groups a column's design effect is rough, so it is shrunk toward the table's by as much
 # as this many more groups would.
 _PRIOR_GROUPS = 4
-# The joint test pools more groups than this into this many, and flips their signs this often.
-_JOINT_GROUPS, _SIGN_FLIPS = 256, 2000
+# The joint test pools more rows or groups than this into this many, and draws this often.
+_JOINT_UNITS, _DRAWS = 256, 2000
 # Pairs are looked for among this many columns, on this many rows.
 _PAIR_COLUMNS, _PAIR_ROWS, _MOST_PAIRS = 1000, 3000, 4
 
@@ -111,30 +111,34 @@ class Cells:
 
 
 def joint_p_value(sample: Sample, cells: Cells, bins: list[tuple[Ints, bool]]) -> float:
-    """Whether weak trends in many columns agree from group to group (Chen and Qin 2010).
+    """Test all columns at once, by the sum of their squared score statistics, |Fᵀy|².
 
-    Under the null hypothesis each group's trends might as well have had the opposite sign.
+    This finds weak effects that are spread over many columns. The units are the groups, or else
+    the rows. Where each has one label, the labels are permuted among them. Otherwise each unit's
+    scores have their signs flipped (Chen and Qin 2010).
     """
-    groups = np.arange(len(sample)) if sample.groups is None else sample.groups
-    groups = np.unique(groups, return_inverse=True)[1] % _JOINT_GROUPS
-    if len(bins) < 2:
-        return 1.0
-    trends = [_basis(codes, ordered, sample.weights) for codes, ordered in bins]
+    basis = np.vstack([_basis(codes, ordered, sample.weights) for codes, ordered in bins])
     contrasts = cells.contrasts(sample.class_totals()[: cells.n_labels])[0][sample.labels]
-    basis, members = np.vstack(trends), np.eye(groups.max() + 1, dtype=np.float32)[groups]
-    scores = (contrasts.T * sample.weights).astype(np.float32)
-    sums = (basis @ (members * each[:, None]) for each in scores)
-    agreement = np.sum([each.T @ each for each in sums], axis=0)
-    # Groups count about alike, however large their trends.
-    lengths = np.sqrt(np.diag(agreement) + 0.1 * np.diag(agreement).mean()) + 1e-9
-    agreement /= np.outer(lengths, lengths)
-    np.fill_diagonal(agreement, 0)
-    # Fixed signs, so that the verdict does not depend on the seed.
-    signs = np.random.default_rng(0).choice(
-        np.array([-1, 1], np.float32), (_SIGN_FLIPS, len(agreement))
-    )
-    flipped = (signs @ agreement * signs).sum(axis=1)
-    return float(np.mean(flipped >= agreement.sum() - 1e-4 * np.abs(agreement).sum()))
+    groups = np.arange(len(sample)) if sample.groups is None else sample.groups
+    units = np.unique(groups, return_inverse=True)[1] % _JOINT_UNITS
+    first_rows = np.unique(units, return_index=True)[1]
+    members = (np.eye(len(first_rows))[units] * sample.weights[:, None]).astype(np.float32)
+    # Fixed draws, so that the verdict does not depend on the seed. The first is the table itself.
+    random = np.random.default_rng(0)
+    if np.array_equal(sample.labels, sample.labels[first_rows][units]):
+        sums = basis @ members
+        orders = np.vstack([first_rows, random.permuted(np.tile(first_rows, (_DRAWS, 1)), axis=1)])
+        products, draws = sums.T @ sums, [each[orders] for each in contrasts.T.astype(np.float32)]
+    else:
+        scores = (basis @ (members * each[:, None]) for each in contrasts.T.astype(np.float32))
+        products = np.sum([each.T @ each for each in scores], axis=0)
+        # Units count about alike, however large their scores.
+        lengths = np.sqrt(np.diag(products) + 0.1 * np.diag(products).mean()) + 1e-9
+        products /= np.outer(lengths, lengths)
+        signs = random.choice(np.array([-1, 1], np.float32), (_DRAWS, len(products)))
+        draws = [np.vstack([np.ones_like(signs[0]), signs])]
+    statistics = np.sum([(each @ products * each).sum(axis=1) for each in draws], axis=0)
+    return float(np.mean(statistics >= statistics[0] - 1e-4 * statistics.std()))
 
 
 def interacting_pairs(
@@ -169,7 +173,9 @@ def interacting_pairs(
         / max(freedom, 1)
     )
     # A few rows may carry a product of rare categories, so its own variance counts where larger.
-    variances = np.maximum((basis**2 * lengths.astype(np.float32)) @ (basis**2).T, lengths.sum())
+    variances = np.maximum(
+        (basis**2 * lengths.astype(np.float32)) @ (basis**2).T, lengths.sum() + 1e-9
+    )
     starts = np.cumsum(sizes) - sizes
     statistics = np.add.reduceat(np.add.reduceat(squares / variances, starts), starts, axis=1)
     statistics /= np.maximum.outer(effects[columns], effects[columns])

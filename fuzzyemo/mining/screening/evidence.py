@@ -14,11 +14,14 @@ from fuzzyemo.mining.encoding.sample import Sample
 from fuzzyemo.mining.screening.association import Cells, binned, interacting_pairs, joint_p_value
 
 # The chance that pure noise passes: by one column, by all together, and by a pair or by blanks.
-_COLUMN_ALARM, _JOINT_ALARM, _RARE_ALARM = 0.02, 0.03, 0.004
+_COLUMN_ALARM, _JOINT_ALARM, _RARE_ALARM = 0.005, 0.05, 0.002
+# By one column, where the groups are too few for the joint test.
+_FEW_GROUPS_ALARM = 0.02
 # The part of a column's chance of a false alarm that goes to its trend.
 _TREND_SHARE = 0.7
 # The variance of a column's z-score: 1 for noise, then for ever larger effects.
 _VARIANCES = np.array([1.0, 5.0, 17.0, 65.0])
+# Columns imagined of each kind, which steady the mixture's weights in a narrow table.
 _PRIOR = np.array([1.0, 0.5, 0.3, 0.2])
 
 
@@ -36,8 +39,10 @@ class Evidence:
 
     def of_columns(self, kept: list[int]) -> "Evidence":
         pairs = tuple((kept.index(a), kept.index(b)) for a, b in self.pairs if {a, b} <= {*kept})
-        arrays = (self.relevance, self.strength, self.design_effects, self.telling_blanks)
-        return Evidence(self.significant, *(each[kept] for each in arrays), pairs)  # type: ignore[call-arg]
+        arrays = {
+            name: each[kept] for name, each in vars(self).items() if isinstance(each, np.ndarray)
+        }
+        return Evidence(self.significant, **arrays, pairs=pairs)
 
 
 def screen(sample: Sample) -> Evidence:
@@ -56,13 +61,23 @@ def screen(sample: Sample) -> Evidence:
     relevance = _relevance(p_values)
     pairs = interacting_pairs(sample, cells, bins, relevance, design_effects, _RARE_ALARM)
     relevance[[*np.flatnonzero(blanks), *(column for pair in pairs for column in pair)]] = 1
+    n_groups = len(cells.group_starts)
+    alarm = (
+        _FEW_GROUPS_ALARM
+        if n_groups > 1 and 0.5 ** (n_groups - 1) > _JOINT_ALARM
+        else _COLUMN_ALARM
+    )
     # The test of Simes (1986) that every column is noise.
-    some_column = np.sort(p_values) * n_columns <= _COLUMN_ALARM * np.arange(1, n_columns + 1)
-    significant = not cells.confounded and bool(
-        some_column.any()
-        or blanks.any()
-        or pairs
-        or joint_p_value(sample, cells, bins) < _JOINT_ALARM
+    passed = np.sort(p_values) * n_columns <= alarm * np.arange(1, n_columns + 1)
+    significant = (
+        n_columns > 0
+        and not cells.confounded
+        and bool(
+            passed.any()
+            or blanks.any()
+            or pairs
+            or joint_p_value(sample, cells, bins) < _JOINT_ALARM
+        )
     )
     strength = np.maximum(statistics - freedoms * effects, 0).max(axis=0) / sample.weights.sum()
     return Evidence(significant, relevance, strength, design_effects, blanks, pairs)

@@ -10,6 +10,7 @@ from fuzzyemo.common.arrays import Bools, Floats, Ints
 from fuzzyemo.mining.fitting.weights import Fit
 from fuzzyemo.mining.search.budget import Budget
 from fuzzyemo.mining.search.histograms import Columns, best_conditions
+from fuzzyemo.mining.search.lists import CategoryLists
 from fuzzyemo.mining.terms.grid import Candidate
 
 # In a wide table the search keeps to this many promising columns at a time.
@@ -81,14 +82,24 @@ class Search:
             found.setdefault(Candidate(tuple(sorted((*premise, (column, bits)))), label), gain)
         return found
 
-    def shortlist(self, fit: Fit, rules: Sequence[Candidate]) -> Shortlist:
-        """The rules whose premise is new and that are true, with their firings and costs."""
+    def shortlist(
+        self, fit: Fit, rules: Sequence[Candidate], replaced: Candidate | None = None
+    ) -> Shortlist:
+        """The rules that could join `fit`, or take the place of one of its rules.
+
+        Their premises are new, they are true, and they rest on enough rows.
+        """
+        lists = CategoryLists(self.grid, [rule for rule in fit.rules if rule != replaced])
         taken = {entry.premise for entry in fit.entries}
-        fresh = [rule for rule in rules if rule.premise not in taken]
+        fresh = [rule for rule in lists.with_alternatives(rules) if rule.premise not in taken]
         firings = self.grid.firings([rule.premise for rule in fresh])
         labels = np.array([rule.label for rule in fresh], dtype=np.int64)
-        costs = self.budget.costs(fresh, fit.objective.contrasts(firings, labels))
-        return Shortlist(fresh, firings, labels, costs).only(costs < np.inf)
+        contrasts = fit.objective.contrasts(firings, labels)
+        costs = self.budget.costs(fresh, contrasts) + self.budget.overlap_price * lists.overlaps(
+            fresh
+        )
+        supported = contrasts.shares >= self.budget.least_shares[labels]
+        return Shortlist(fresh, firings, labels, costs).only(supported & (costs < np.inf))
 
     def _halves(self, roots: Sequence[Candidate]) -> list[Candidate]:
         """Stems for the budget's pairs, which the beam would pass over for lack of gain."""

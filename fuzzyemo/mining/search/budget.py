@@ -8,26 +8,31 @@ import numpy as np
 from scipy.special import entr
 
 from fuzzyemo.common.arrays import Bools, Floats, Ints
-from fuzzyemo.mining.fitting.loss import Contrasts
+from fuzzyemo.mining.fitting.loss import WIDEST, Contrasts
 from fuzzyemo.mining.screening.evidence import Evidence
 from fuzzyemo.mining.search.histograms import FREE_CHOICE
 from fuzzyemo.mining.settings import Settings
-from fuzzyemo.mining.terms.grid import BLANK, Candidate, Grid, run_of
+from fuzzyemo.mining.terms.grid import BLANK, Candidate, Grid, Test, run_of
 
 DEFAULT_RULES, DEFAULT_CONDITIONS = 40, 4
 
 # A condition's price against chance, for each nat of freedom in choosing it.
 _CHANCE_PRICE = 0.35
 # And for each row, as a smaller gain is not worth reading. A number holds more nats than a class.
-_CLASS_ROW_PRICE, _NUMBER_ROW_PRICE = 0.0005, 0.0015
+_CLASS_ROW_PRICE, _NUMBER_ROW_PRICE = 0.00045, 0.0015
 # The power of a rule's length in its cost, on real rows. A teacher's rows raise it.
-_CLASS_POWER, _NUMBER_POWER, _TAUGHT_POWER = 1.85, 1.4, 0.7
-# A rule that is no exception pays for this many more conditions.
-_WEAK_RULE_PRICE = 3.0
-_DOUBT = 4.0
-_DOUBT_POWER = 2.0
-_LIMITED_PRICE, _LIMITED_POWER = 0.5, 1.5
-_LIST_PRICE = 0.15
+_CLASS_POWER, _NUMBER_POWER, _TAUGHT_POWER = 1.8, 1.3, 1.0
+# The next four are in prices of a condition. A rule that is no exception pays the first, and up
+# to the second more as it comes to fire on nearly all rows.
+_WEAK_RULE, _WIDE_RULE = 3.0, 25.0
+# For each category in a list past the first, and for cutting across another rule's list.
+_LISTED_CATEGORY, _OVERLAP = 0.2, 3.0
+# A new rule fires on at least this many rows.
+_FEWEST_ROWS = 8
+# Noise seldom gains this many nats more than the log of the number of columns.
+_NOISE_MARGIN = 4.0
+# Under a binding limit: the factor on the price, and the power of length.
+_LIMITED_PRICE, _LIMITED_POWER = 0.5, 1.3
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,6 +52,7 @@ class Budget:
     n_terms: Ints
     nominal: Bools
     directions: Ints  # as in `Columns`
+    least_shares: Floats  # for each class, of the rows that a new rule must fire on
     longest_run: int = 64
     # Columns worth trying together, though one of them says nothing alone.
     pairs: tuple[tuple[int, int], ...] = ()
@@ -54,12 +60,17 @@ class Budget:
     locked: frozenset[Candidate] = frozenset()
     # Rules of the base being tuned. Other data vouches for them, so they come cheaper.
     inherited: frozenset[Candidate] = frozenset()
-    _known_costs: dict[Candidate, float] = field(default_factory=dict, init=False, repr=False)
+    _known_extras: dict[Test, float] = field(default_factory=dict, init=False, repr=False)
 
     @property
     def list_price(self) -> float:
         """The price of each category in a list, past the first."""
-        return _LIST_PRICE * self.price
+        return _LISTED_CATEGORY * self.price
+
+    @property
+    def overlap_price(self) -> float:
+        """The price of a list that cuts across another rule's."""
+        return _OVERLAP * self.price
 
     def length_cost(self, n_conditions: int) -> float:
         return self.price * (1 + math.pow(n_conditions, self.power))
@@ -72,25 +83,26 @@ class Budget:
 
     def costs(self, rules: Sequence[Candidate], contrasts: Contrasts) -> Floats:
         """Each rule's whole cost: more if it is no exception, and infinite if it is untrue."""
-        known = self._known_costs
-        costs = np.array([known.get(r) or known.setdefault(r, self.cost(r)) for r in rules])
-        costs = costs + np.where(contrasts.exceptional, 0, _WEAK_RULE_PRICE * self.price)
+        costs = np.array([self.cost(rule) for rule in rules])
+        costs = costs + np.where(contrasts.exceptional, 0, _WEAK_RULE * self.price)
+        costs += _WIDE_RULE * self.price * np.interp(contrasts.shares, [WIDEST, 0.8], [0, 1])
         return np.where(contrasts.true, costs, np.inf)
 
     def extras(self, rule: Candidate) -> float:
         """What a rule's columns, two-sided runs and lists of categories add to its cost."""
-        total = 0.0
-        for column, terms in rule.premise:
-            total += self.surcharges[column]
-            count, (first, last) = int(self.n_terms[column]), run_of(terms)
-            if self.nominal[column]:
-                size = (terms & ~BLANK).bit_count()
-                freedom = math.log(math.comb(count, size))
-                total += self.subset_prices[column] * max(freedom - FREE_CHOICE, 0)
-                total += self.list_price * max(size - 1, 0)
-            elif first > 0 and last + 1 < count:
-                total += self.price
-        return float(total)
+        known = self._known_extras
+        return sum(
+            [known[t] if t in known else known.setdefault(t, self._extra(*t)) for t in rule.premise]
+        )
+
+    def _extra(self, column: int, terms: int) -> float:
+        count, (first, last) = int(self.n_terms[column]), run_of(terms)
+        extra = self.price * (first > 0 and last + 1 < count)
+        if self.nominal[column]:
+            size = (terms & ~BLANK).bit_count()
+            freedom = max(math.log(math.comb(count, size)) - FREE_CHOICE, 0)
+            extra = self.subset_prices[column] * freedom + self.list_price * max(size - 1, 0)
+        return float(self.surcharges[column] + extra)
 
     def under_binding_limit(self) -> "Budget":
         """Lower prices: where the number of rules is held down, each may say more."""
@@ -114,8 +126,11 @@ def budget_for(grid: Grid, evidence: Evidence, settings: Settings) -> Budget:
     # A column that is known on a tenth of the rows must earn ten times the price.
     gaps = np.isnan(sample.values) @ sample.weights / sample.weights.sum() * ~grid.blank_term
     # A column that may be noise must beat the gain that the best of all noise columns would have.
-    doubt = (1 - evidence.relevance) ** _DOUBT_POWER
-    noise_gain = real * doubt * (math.log(n_columns * n_classes / 2) + _DOUBT)
+    doubt = (1 - evidence.relevance) ** 1.5
+    # The teacher learns part of the noise too, so this is whole once a third of the weight is real.
+    noise_gain = (
+        min(3 * real, 1) ** 1.5 * doubt * (math.log(n_columns * n_classes / 2) + _NOISE_MARGIN)
+    )
     # Chance gains are larger in a column whose rows depend on each other more than most do.
     effects = np.maximum(evidence.design_effects, 1)
     directions = np.zeros((n_classes, len(sample.columns)), dtype=np.int64)
@@ -133,9 +148,22 @@ def budget_for(grid: Grid, evidence: Evidence, settings: Settings) -> Budget:
         n_terms=grid.n_terms,
         nominal=grid.nominal,
         directions=directions,
+        least_shares=_least_shares(grid),
         longest_run=1 if "runs" in settings.without else 64,
         pairs=evidence.pairs,
     )
+
+
+def _least_shares(grid: Grid) -> Floats:
+    """A rule needs some rows; fewer where that would be a tenth of all, or half of its class."""
+    sample = grid.sample
+    share = min(_FEWEST_ROWS / sample.weights.sum(), 0.1)
+    if sample.response is not None:
+        return np.full(2, share)
+    totals = np.bincount(
+        sample.labels[: sample.n_real], sample.weights[: sample.n_real], len(sample.classes)
+    )
+    return np.asarray(np.minimum(share, totals / totals.sum() / 2))
 
 
 def _class_spread(grid: Grid) -> float:

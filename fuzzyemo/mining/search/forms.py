@@ -1,16 +1,12 @@
-"""Rewriting rules into the form that reads best, without changing any prediction."""
+"""With two classes a rule can be said in two ways. The one that names the exception is kept."""
 
-from collections import defaultdict
 from collections.abc import Collection
 
 import numpy as np
 
+from fuzzyemo.mining.fitting.loss import WIDEST
 from fuzzyemo.mining.fitting.weights import Fit
-from fuzzyemo.mining.terms.grid import BLANK_TERM, Candidate, Premise
-
-# Near an even split, both forms describe an exception. The rarer class's is then taken, up to
-# this share of the rows, so that the choice does not flip from sample to sample.
-_RARER_CLASS_SHARE = 0.55
+from fuzzyemo.mining.terms.grid import Candidate
 
 
 def mirror(fit: Fit, rule: Candidate) -> Candidate | None:
@@ -26,14 +22,18 @@ def mirror(fit: Fit, rule: Candidate) -> Candidate | None:
 
 
 def as_exceptions(fit: Fit, kept: Collection[Candidate] = ()) -> Fit:
-    """Put each rule, but those to be `kept`, in the form that fires on the smaller side."""
+    """Put each rule, but those to be `kept`, in the form that fires on the smaller side.
+
+    Near an even split either form is an exception. The rarer class's is then taken, so that the
+    choice does not flip from sample to sample.
+    """
     for rule in fit.rules:
         other = mirror(fit, rule)
         if other is None or rule in kept or other in kept or rule not in fit.rules:
             continue
         share = fit.contrasts.shares[fit.rules.index(rule)]
         rarer = rule.label == fit.objective.rarest
-        if share > (_RARER_CLASS_SHARE if rarer else 1 - _RARER_CLASS_SHARE):
+        if share > (WIDEST if rarer else 1 - WIDEST):
             fit = _mirrored(fit, fit.entries.index(rule), other)
     return fit
 
@@ -45,38 +45,3 @@ def _mirrored(fit: Fit, index: int, other: Candidate) -> Fit:
         return fit.replacing(index, other).with_weights(weights)
     weights[fit.entries.index(other)] += weights[index]
     return fit.with_weights(weights).keeping(np.arange(len(weights)) != index)
-
-
-def with_disjoint_lists(fit: Fit, kept: Collection[Candidate] = ()) -> Fit:
-    """Split overlapping lists of categories, so that each category stands in one rule.
-
-    `{A, B} → +1` and `{A} → +2` become `{B} → +1` and `{A} → +3`. This is done among rules that
-    differ in nothing but their lists; of two classes, one's rules count against the other's.
-    """
-    families: dict[tuple[int, Premise, int], list[Candidate]] = defaultdict(list)
-    for rule in fit.rules:
-        for test in rule.premise:
-            if fit.grid.nominal[test[0]] and rule not in kept:
-                rest = tuple(other for other in rule.premise if other != test)
-                families[test[0], rest, rule.label if fit.n_classes > 2 else 0].append(rule)
-    for (column, rest, label), family in families.items():
-        if not set(family) <= set(fit.rules):
-            continue
-        lists = np.array([dict(rule.premise)[column] for rule in family])
-        listed = lists[:, None] >> np.arange(BLANK_TERM + 1) & 1
-        if listed.sum(axis=0).max() < 2:
-            continue
-        signed = [
-            fit.weights[fit.entries.index(r)] * (1 if r.label == label else -1) for r in family
-        ]
-        effects = (np.array(signed) @ listed).round(9)
-        levels = np.unique(effects[effects != 0])
-        parts = [sum(1 << at for at in np.flatnonzero(effects == e).tolist()) for e in levels]
-        rules = [
-            Candidate(tuple(sorted((*rest, (column, part)))), label if level > 0 else 1 - label)
-            for part, level in zip(parts, levels, strict=True)
-        ]
-        others = fit.keeping(np.array([entry not in family for entry in fit.entries]))
-        if not set(rules) & set(others.rules):
-            fit = others.adding(rules).with_weights(np.append(others.weights, np.abs(levels)))
-    return fit

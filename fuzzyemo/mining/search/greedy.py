@@ -8,7 +8,8 @@ from fuzzyemo.common.arrays import Floats
 from fuzzyemo.mining.fitting.weights import Fit
 from fuzzyemo.mining.search.beam import Search, Shortlist
 from fuzzyemo.mining.search.budget import Budget
-from fuzzyemo.mining.search.forms import as_exceptions, with_disjoint_lists
+from fuzzyemo.mining.search.forms import as_exceptions
+from fuzzyemo.mining.search.lists import CategoryLists, with_disjoint_lists
 from fuzzyemo.mining.terms.grid import Candidate
 
 # Weights are refitted until a step would gain less than this part of a condition's price.
@@ -97,11 +98,13 @@ def edit(fit: Fit, budget: Budget) -> Fit:
     search, tolerance = Search(fit, budget), PRECISION * budget.price
     old_costs = budget.costs(fit.rules, fit.contrasts)
     for index, old_cost in enumerate(old_costs, start=fit.n_classes):
-        if fit.entries[index] in budget.locked:
+        old = fit.entries[index]
+        if old in budget.locked:
             continue
-        rules, firings, labels, costs = search.shortlist(fit, _neighbours(fit, index, search))
+        rules, firings, labels, costs = search.shortlist(fit, _neighbours(fit, index, search), old)
         if not rules:
             continue
+        old_cost += budget.overlap_price * CategoryLists(fit.grid, fit.rules).overlaps([old])[0]
         # The score test as it would be with the old rule gone.
         gradients, curvatures, shifts = fit.score_test(firings, labels)
         weight, variance, shift = fit.weights[index], fit.covariance[index, index], shifts[:, index]
@@ -134,11 +137,13 @@ def prune(fit: Fit, budget: Budget) -> Fit:
         earnings = worth(fit, budget)
         weakest = int(np.argmin(earnings))
         too_many = len(fit.rules) > budget.max_rules
-        if earnings[weakest] == np.inf or (earnings[weakest] > 0 and not too_many):
+        costs = budget.costs(fit.rules, fit.contrasts)
+        # The Wald estimate is rough, so a close call is settled by refitting.
+        if earnings[weakest] == np.inf or (earnings[weakest] > costs[weakest] and not too_many):
             break
         smaller = fit.dropping(fit.n_classes + weakest).optimised(PRECISION * budget.price)
-        cost = budget.costs(fit.rules, fit.contrasts)[weakest]
-        if not too_many and smaller.loss - fit.loss > cost:
+        # Without the ridge penalty, which would reward a rule for sharing another's weight.
+        if not too_many and smaller.state.loss - fit.state.loss > costs[weakest]:
             break
         fit = smaller
     return fit

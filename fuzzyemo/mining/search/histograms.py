@@ -1,7 +1,7 @@
 """For each partial rule and each column, the best condition to add: the search's inner loop."""
 
 import math
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, cast
 
 import numpy as np
 from llvmlite import ir
@@ -22,6 +22,8 @@ _NOTHING = (0.0, 0.0, 0.0)
 
 # One spare slot keeps the columns' histograms off each other's cache lines.
 _SLOTS = MISSING_BIN + 2
+# Typed, since numba compiles a function again for each literal that it is called with.
+_BLANK_SLOT, _ZERO = cast(int, np.int64(MISSING_BIN)), cast(int, np.int64(0))
 # Rows that the votes already get this nearly right are passed over.
 NEGLIGIBLE = 1e-3
 # The freedom, in nats, that the plain price of a condition covers: about that of choosing a run.
@@ -99,7 +101,7 @@ def _plus(total: Lanes, sums: Floats, slot: int, truth: float) -> Lanes:
 def _gain(known: Lanes, sums: Floats, if_blank: float, whole: Lanes) -> float:
     """The second-order fall in loss, g² / 2(h + ridge), from a rule and a free base weight."""
     total_residual, total_curvature, ridge = whole
-    residual, overlap, curvature = _plus(known, sums, np.int64(MISSING_BIN), if_blank)
+    residual, overlap, curvature = _plus(known, sums, _BLANK_SLOT, if_blank)
     residual -= overlap * total_residual / total_curvature
     curvature -= overlap * overlap / total_curvature
     return residual * residual / (2 * (abs(curvature) + ridge)) if residual > 0 else 0.0
@@ -161,10 +163,10 @@ def _best_run(
 def _best_subset(
     sums: Floats, shares: Floats, n_terms: int, subset_price: float, list_price: float, whole: Lanes
 ) -> tuple[float, int]:
-    """Categories join in the order of their Newton steps, which finds the best list of each size."""
-    best, best_terms, bits, share, log_choices, chosen = 0.0, 0, np.int64(0), 0.0, 0.0, _NOTHING
+    """The best list of categories. They join in the order of their Newton steps."""
+    best, best_terms, bits, share, log_choices, chosen = 0.0, 0, _ZERO, 0.0, 0.0, _NOTHING
     for size in range(1, n_terms + 1):
-        pick, steepest = np.int64(0), -np.inf
+        pick, steepest = _ZERO, -np.inf
         for category in range(n_terms):
             step = sums[category, _RESIDUAL] / (sums[category, _CURVATURE] + whole[2])
             if step > steepest and not bits >> category & 1:

@@ -1,5 +1,6 @@
 """Cutting a numeric column into terms by class entropy."""
 
+import math
 from collections.abc import Mapping
 
 import numpy as np
@@ -8,18 +9,14 @@ from fuzzyemo.common.arrays import Array, Floats, Ints
 from fuzzyemo.mining.assembly.variables import TINY
 from fuzzyemo.mining.encoding.columns import MOST_CODES
 from fuzzyemo.mining.encoding.sample import Sample
-from fuzzyemo.mining.terms.grid import MAX_PEAKS
-from fuzzyemo.rules.variable import MAX_PEAK
+from fuzzyemo.rules.variable import MAX_PEAK, TERM_NAMES
 
 # Cuts are tried between about this many slices of equal weight.
 _SLICES = 48
 # More rows than this would hardly move a cut.
 _ENOUGH_ROWS = 6000
+# In nats: how strongly parts are drawn toward equal sizes.
 _EVENNESS = 30.0
-_ROWS_PER_TERM = 12.0
-_USUAL = 5
-_WINDOW, _SURE, _SWING = 4, 1.8, 0.1
-_TERMS_PER_TURN = 3
 # The first peak lies at this quantile of its part, and the last as far from the end of its own.
 _OUTER_PEAK = 0.15
 
@@ -40,13 +37,8 @@ def partition(
     """
     part = sample.at_most(_ENOUGH_ROWS)
     most_codes = (n_terms or MOST_CODES) if most_codes is None else most_codes
-    fewest = n_terms or int(
-        np.clip(
-            round(1 + np.log2(1 + sample.minority_weight / _ROWS_PER_TERM)),
-            2,
-            _USUAL + 2 * (len(sample.classes) > 3),
-        )
-    )
+    # Two terms for 10 rows outside the largest class, three for 50, four for 200, five for 1,000.
+    fewest = n_terms or int(np.clip(round(0.5 + 1.5 * math.log10(part.minority_weight)), 2, 6))
     kept: dict[int, Floats | None] = {}
     for at, column in enumerate(sample.columns):
         if column.categories is not None:
@@ -59,7 +51,7 @@ def partition(
             for rows in (part, sample):
                 labels = rows.labels * (not equal_frequency)
                 peaks = entropy_peaks(
-                    rows.values[at], labels, rows.weights, fewest, n_terms or MAX_PEAKS
+                    rows.values[at], labels, rows.weights, fewest, n_terms or max(TERM_NAMES)
                 )
                 if len(peaks) > 1:
                     kept[at] = peaks
@@ -73,7 +65,7 @@ def _codes(values: Floats) -> Floats:
 
 
 def entropy_peaks(values: Floats, labels: Ints, weights: Floats, fewest: int, most: int) -> Floats:
-    """Rising peaks: `fewest`, up to `most` where the target rises and falls, fewer if values are."""
+    """From `fewest` to `most` rising peaks; fewer where the column has few distinct values."""
     known = np.flatnonzero(np.abs(values) <= MAX_PEAK)
     flushed = np.where(np.abs(values[known]) < TINY, 0.0, values[known])
     distinct, inverse = np.unique(flushed, return_inverse=True)
@@ -85,9 +77,7 @@ def entropy_peaks(values: Floats, labels: Ints, weights: Floats, fewest: int, mo
     n_classes = int(labels.max()) + 1
     cells = slices[inverse] * n_classes + labels[known]
     counts: Array = np.bincount(cells, weights[known], (slices[-1] + 1) * n_classes)
-    counts = counts.reshape(-1, n_classes)
-    n_terms = min(max(fewest, _TERMS_PER_TURN * _turns(counts)), most)
-    edges = entropy_cuts(counts, n_terms, _EVENNESS)
+    edges = entropy_cuts(counts.reshape(-1, n_classes), fewest, most, _EVENNESS)
     bounds = np.searchsorted(slices, edges)
     total = np.concatenate([[0], np.cumsum(mass)])
     where = np.linspace(_OUTER_PEAK, 1 - _OUTER_PEAK, len(bounds) - 1)
@@ -99,41 +89,29 @@ def entropy_peaks(values: Floats, labels: Ints, weights: Floats, fewest: int, mo
     return peaks if len(peaks) > 1 else distinct[[0, -1]]
 
 
-def entropy_cuts(counts: Floats, n_parts: int, evenness: float) -> Ints:
-    """The edges that split slices into parts with the least class entropy.
+def entropy_cuts(counts: Floats, fewest: int, most: int, evenness: float) -> Ints:
+    """The edges that split slices into the parts of least class entropy, by dynamic programming.
 
     `counts` has shape (slices, classes). Each part also pays `evenness` × the log of its
-    smallness, so that few rows give even parts. Dynamic programming finds the exact minimum.
+    smallness, so that few rows give even parts. There are more than `fewest` parts where that
+    shortens the description of the labels by more than it takes to describe a part (MDL).
     """
     below = np.vstack([np.zeros(counts.shape[1]), np.cumsum(counts, axis=0)]).T.astype(np.float32)
     # Entry (i, j) is for the part from edge i to edge j.
     inside = np.maximum(below[:, None, :] - below[:, :, None], np.float32(1e-9))
-    totals = inside.sum(axis=0)
+    totals, n_rows = inside.sum(axis=0), counts.sum()
     costs = (totals - evenness) * np.log(totals) - (inside * np.log(inside)).sum(axis=0)
     costs[np.tri(len(costs), dtype=np.bool_)] = np.inf
+    # Entry j of best[k] is the least cost of k + 1 parts that end at edge j.
     best = [costs[0]]
-    for _ in range(min(n_parts, len(counts)) - 1):
+    for _ in range(min(most, len(counts)) - 1):
         best.append((best[-1][:, None] + costs).min(axis=0))
+    sizes = np.arange(1, len(best) + 1)
+    # A part has a cut and its class rates. These go at half price, as neighbours share a slope.
+    per_part = math.log(len(counts)) + (counts.shape[1] - 1) / 4 * math.log(n_rows + 1)
+    lengths = np.array(best)[:, -1] + sizes * (per_part + evenness * np.log(n_rows / sizes))
+    lengths[: min(fewest, len(best)) - 1] = np.inf
     edges = [len(counts)]
-    for before in reversed(best[:-1]):
+    for before in reversed(best[: int(np.argmin(lengths))]):
         edges.append(int(np.argmin(before + costs[:, edges[-1]])))
     return np.array([0, *reversed(edges)])
-
-
-def _turns(counts: Floats) -> int:
-    """How often the mean label clearly turns from rising to falling, or back, along the slices."""
-    sizes, labels = counts.sum(axis=1), np.arange(counts.shape[1])
-    spread = np.sqrt(np.cov(labels, aweights=counts.sum(axis=0), ddof=0))
-    window = np.ones(_WINDOW)
-    weights = np.convolve(sizes, window)
-    means, errors = np.convolve(counts @ labels, window) / weights, spread / np.sqrt(weights)
-    lows, highs = (means - _SURE * errors).tolist(), (means + _SURE * errors).tolist()
-    swing = _SWING * np.ptp(means)
-    turns, direction, top, bottom = -1, 0, -np.inf, np.inf
-    for low, high in zip(lows, highs, strict=True):
-        top, bottom = max(top, low), min(bottom, high)
-        if direction <= 0 and low > bottom + swing:
-            turns, direction, top = turns + 1, 1, low
-        elif direction >= 0 and high < top - swing:
-            turns, direction, bottom = turns + 1, -1, high
-    return max(turns, 0)

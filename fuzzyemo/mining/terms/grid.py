@@ -60,6 +60,8 @@ class Grid:
         self.shares = np.zeros((n_columns, BLANK_TERM + 1))
         self.shares[:, BLANK_TERM] = self.blank_term
         self.peaks = np.zeros((n_columns, MAX_PEAKS))
+        # In the data's units, once rounded for storing.
+        self.stored_peaks: dict[int, list[float]] = {}
         for column, start in enumerate(peaks):
             if start is None:
                 self._place_categories(column)
@@ -78,12 +80,11 @@ class Grid:
             and np.isin(sample.values[at][np.isfinite(sample.values[at])], start).all()
         }
         self.first_peaks = self.peaks.copy()
-        # In the data's units, once rounded for storing.
-        self.stored_peaks: dict[int, list[float]] = {}
 
     def move(self, column: int, peaks: Floats) -> None:
         """Give a numeric column new peaks, in the grid's units."""
         count = self.n_terms[column] = len(peaks)
+        self.stored_peaks.pop(column, None)
         self.peaks[column, :count] = peaks
         totals = np.full(count, 1e-12)
         place(
