@@ -1,6 +1,7 @@
 """Measuring each rule on labelled rows: its share of them, and their class rate or mean."""
 
 import math
+from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
