@@ -1,6 +1,6 @@
 """Error-guided candidates: the cells of the lookup table that would most lower the loss."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from itertools import compress
 from typing import NamedTuple
 
@@ -58,6 +58,8 @@ class Search:
         for depth in range(1, self.budget.max_conditions + 1):
             level = self.extend(parents, fit.state.residuals, fit.curvatures, 2 * width)
             found |= level
+            if depth == 1:
+                found |= dict.fromkeys(self._single_values(level, 2 * width - len(level)), 0.0)
             net = max(level.values(), default=-np.inf) - self.budget.length_cost(depth)
             best, fruitless = max(best, net), depth > 2 and net <= best
             parents = [*list(level)[:width], *(self._halves(roots) if depth == 1 else ())]
@@ -100,6 +102,20 @@ class Search:
         )
         supported = contrasts.shares >= self.budget.least_shares[labels]
         return Shortlist(fresh, firings, labels, costs).only(supported & (costs < np.inf))
+
+    def _single_values(self, best: Iterable[Candidate], room: int) -> list[Candidate]:
+        """Rules on single values of discrete columns, to fill the `room` left by few columns.
+
+        The histograms give one run for each column, which may turn out to be untrue.
+        """
+        rules = [
+            Candidate(((column, 1 << term),), label)
+            for ((column, _),), label in best
+            if (column in self.grid.coded or self.grid.categorical[column])
+            and not self.budget.directions[label, column]
+            for term in range(self.grid.n_terms[column])
+        ]
+        return rules[:room]
 
     def _halves(self, roots: Sequence[Candidate]) -> list[Candidate]:
         """Stems for the budget's pairs, which the beam would pass over for lack of gain."""

@@ -122,7 +122,9 @@ def budget_for(grid: Grid, evidence: Evidence, settings: Settings) -> Budget:
     numeric = sample.response is not None
     chance = _CHANCE_PRICE * real * math.log(5 * n_columns)
     row_price = _NUMBER_ROW_PRICE if numeric else _CLASS_ROW_PRICE * _class_spread(grid)
-    price = chance + row_price * float(sample.weights.sum())
+    # On a very large table, a smaller gain for each row is worth reading.
+    n_rows = float(sample.weights.sum())
+    price = chance + row_price * n_rows / (1 + n_rows / 5000) ** 0.1
     # A column that is known on a tenth of the rows must earn ten times the price.
     gaps = np.isnan(sample.values) @ sample.weights / sample.weights.sum() * ~grid.blank_term
     # A column that may be noise must beat the gain that the best of all noise columns would have.
