@@ -120,7 +120,7 @@ class SquaredError(Objective):
 
     def contrasts(self, firings: Floats, labels: Ints) -> Contrasts:
         mass, excess = (firings[:, : len(self.members)] @ self.members).T
-        # A shift of one standard deviation counts as a log odds ratio of π / √3 (Chinn 2000).
+        # A shift of one standard deviation counts as π / √3, the logistic distribution's.
         ratios = np.pi / np.sqrt(3) * (1 - 2 * labels) * excess / (mass + 1e-9)
         return Contrasts(mass / self.real_weight, ratios)
 

@@ -1,7 +1,7 @@
 """Two questions about a table: does it hold anything, and how likely is each column to matter?
 
 The first is answered once, by tests that share one false-alarm rate. The second needs no
-threshold: the columns' p-values are read as a mixture of noise and effects (Efron 2004).
+threshold: the columns' p-values are read as a mixture of noise and effects.
 """
 
 from dataclasses import dataclass, replace
@@ -67,7 +67,7 @@ def screen(sample: Sample) -> Evidence:
         if n_groups > 1 and 0.5 ** (n_groups - 1) > _JOINT_ALARM
         else _COLUMN_ALARM
     )
-    # The test of Simes (1986) that every column is noise.
+    # The Simes test that every column is noise.
     passed = np.sort(p_values) * n_columns <= alarm * np.arange(1, n_columns + 1)
     significant = (
         n_columns > 0

@@ -158,7 +158,8 @@ class Tuner:
         """Add rules for the teacher's slopes, drop those that say nothing, and meet the limit."""
         budget, first, before = self._budget(fit, settings), fit.n_classes, fit.rules
         if grow:
-            fit = greedy.grow(fit, budget, greedy.overgrown(budget), 1.0)
+            # Each slope is on one column, so a conjunction could only fit what rules leave of it.
+            fit = greedy.grow(fit, replace(budget, max_conditions=1), greedy.overgrown(budget), 1.0)
         least = _LEAST_GAIN * self.average.dispersion * fit.grid.sample.weights.sum()
         while fit.rules:
             costs = [least * len(r.premise) if r in before else budget.cost(r) for r in fit.rules]
