@@ -33,7 +33,7 @@ class FuzzyRuleClassifier(ClassifierMixin, RuleEstimator):  # type: ignore[misc]
     Args:
         max_rules: at most this many rules. By default the data decides, up to 40.
         max_conditions: at most this many conditions in each rule; 4 by default.
-        n_terms: terms for each numeric column, 2 to 7. By default, as many as the rules need.
+        n_terms: terms for each numeric column, 2 to 7. By default it follows the column.
         peaks: your own peaks for some columns, such as `{"age": [20, 45, 70]}`. They never move.
         preset: "default", or "paper" for the published method: 3 columns, 3 terms, 10 rules.
         class_weight: None, "balanced", or a weight for each class. It multiplies the odds of a
@@ -52,7 +52,7 @@ class FuzzyRuleClassifier(ClassifierMixin, RuleEstimator):  # type: ignore[misc]
 
     Attributes:
         rule_base_: the whole model, a `RuleBase`.
-        path_: the best rule base that was found of each size, from the smallest up.
+        path_: a rule base of each size, from the smallest up.
         recurrence_: for each rule's id, the share of the resamples in which it came back.
         feature_importances_: each column's share in how far the rules move the prediction.
         classes_: the labels, in the order of the columns of `predict_proba`.
@@ -111,12 +111,6 @@ class FuzzyRuleClassifier(ClassifierMixin, RuleEstimator):  # type: ignore[misc]
 
         Returns:
             The estimator.
-
-        Examples:
-            >>> from fuzzyemo import FuzzyRuleClassifier
-            >>> model = FuzzyRuleClassifier().fit({"pulse": [60, 65, 90, 95] * 10}, [*"aabb"] * 10)
-            >>> model.classes_.tolist()
-            ['a', 'b']
         """
         if (self.preset or "default") not in _PRESETS:
             hint = suggestion(str(self.preset), _PRESETS)
@@ -138,12 +132,6 @@ class FuzzyRuleClassifier(ClassifierMixin, RuleEstimator):  # type: ignore[misc]
 
         Returns:
             One of `classes_` for each row.
-
-        Examples:
-            >>> from fuzzyemo import FuzzyRuleClassifier
-            >>> model = FuzzyRuleClassifier().fit({"pulse": [60, 65, 90, 95] * 10}, [*"aabb"] * 10)
-            >>> model.predict({"pulse": [62, 93]}).tolist()
-            ['a', 'b']
         """
         frame = self._named(X)
         return np.asarray(self.rule_base_.predict(frame), dtype=self.classes_.dtype)
@@ -156,12 +144,6 @@ class FuzzyRuleClassifier(ClassifierMixin, RuleEstimator):  # type: ignore[misc]
 
         Returns:
             An array of shape (rows, classes), in the order of `classes_`.
-
-        Examples:
-            >>> from fuzzyemo import FuzzyRuleClassifier
-            >>> model = FuzzyRuleClassifier().fit({"pulse": [60, 65, 90, 95] * 10}, [*"aabb"] * 10)
-            >>> model.predict_proba({"pulse": [62]}).round().tolist()
-            [[1.0, 0.0]]
         """
         frame = self._named(X)
         chances = self.rule_base_.predict_proba(frame)

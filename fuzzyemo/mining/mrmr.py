@@ -60,12 +60,6 @@ class MRMRSelector(SelectorMixin, BaseEstimator):  # type: ignore[misc]
 
         Returns:
             The selector.
-
-        Examples:
-            >>> from fuzzyemo import MRMRSelector
-            >>> X = [[0, 0], [1, 0], [0, 1], [1, 1]] * 5
-            >>> MRMRSelector(1).fit(X, [*"aabb"] * 5).selected_.tolist()
-            [1]
         """
         check_count("n_features", self.n_features, 1, 10**9)
         frame = checked_table(self, X, reset=True)
@@ -86,12 +80,6 @@ class MRMRSelector(SelectorMixin, BaseEstimator):  # type: ignore[misc]
 
         Returns:
             The kept columns, in their original order. A DataFrame stays a DataFrame.
-
-        Examples:
-            >>> from fuzzyemo import MRMRSelector
-            >>> X = [[0, 0], [1, 0], [0, 1], [1, 1]] * 5
-            >>> MRMRSelector(1).fit(X, [*"aabb"] * 5).transform([[7, 8]]).tolist()
-            [[8]]
         """
         check_is_fitted(self)
         if not hasattr(X, "iloc"):

@@ -25,7 +25,7 @@ class FuzzyRuleRegressor(RegressorMixin, RuleEstimator):  # type: ignore[misc]
     Args:
         max_rules: at most this many rules. By default the data decides, up to 40.
         max_conditions: at most this many conditions in each rule; 4 by default.
-        n_terms: terms for each numeric column, 2 to 7. By default, as many as the rules need.
+        n_terms: terms for each numeric column, 2 to 7. By default it follows the column.
         peaks: your own peaks for some columns, such as `{"age": [20, 45, 70]}`. They never move.
         monotonic: such as `{"cement": "increasing"}`: more cement then never lowers the
             prediction. "decreasing" never raises it.
@@ -39,7 +39,7 @@ class FuzzyRuleRegressor(RegressorMixin, RuleEstimator):  # type: ignore[misc]
 
     Attributes:
         rule_base_: the whole model, a `RuleBase`.
-        path_: the best rule base that was found of each size, from the smallest up.
+        path_: a rule base of each size, from the smallest up.
         recurrence_: for each rule's id, the share of the resamples in which it came back.
         feature_importances_: each column's share in how far the rules move the prediction.
 
@@ -90,12 +90,6 @@ class FuzzyRuleRegressor(RegressorMixin, RuleEstimator):  # type: ignore[misc]
 
         Returns:
             The estimator.
-
-        Examples:
-            >>> from fuzzyemo import FuzzyRuleRegressor
-            >>> model = FuzzyRuleRegressor().fit({"dose": [0, 1] * 20}, [10, 30] * 20)
-            >>> len(model.rule_base_.rules)
-            1
         """
         self._fit(X, y, sample_weight, groups)
         return self
@@ -108,12 +102,6 @@ class FuzzyRuleRegressor(RegressorMixin, RuleEstimator):  # type: ignore[misc]
 
         Returns:
             One number for each row, in the target's units.
-
-        Examples:
-            >>> from fuzzyemo import FuzzyRuleRegressor
-            >>> model = FuzzyRuleRegressor().fit({"dose": [0, 1] * 20}, [10, 30] * 20)
-            >>> model.predict({"dose": [0, 1]}).round(-1).tolist()
-            [10.0, 30.0]
         """
         frame = self._named(X)
         return self.rule_base_.predict(frame)

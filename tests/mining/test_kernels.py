@@ -98,7 +98,7 @@ def test_loss_slopes_and_hessian(seed):
     assert fit.loss == pytest.approx(plain_loss(fit, WEIGHTS), rel=1e-5)
     chances = softmax(plain_votes(fit, WEIGHTS), axis=0)
     np.testing.assert_allclose(fit.state.probabilities, chances, atol=1e-5)
-    np.testing.assert_allclose(fit.slopes, slopes(WEIGHTS), atol=1e-3)
+    np.testing.assert_allclose(fit.descent, slopes(WEIGHTS), atol=1e-3)
     hessian = [(slopes(WEIGHTS - d) - slopes(WEIGHTS + d)) / 2e-3 for d in nudges]
     np.testing.assert_allclose(fit.hessian, hessian, atol=1e-2)
 
@@ -156,7 +156,7 @@ def test_the_best_condition_is_the_best_of_all(seed):
         f -= np.average(f, weights=h)
         return max(g @ f, 0) ** 2 / (2 * (h @ f**2 + 0.5))
 
-    view = Search(fit, budget_for(grid, screen(grid.sample), Settings())).view
+    view = Search(fit, budget_for(grid, screen(grid.sample), Settings())).searched
     view = view._replace(middle_price=0.0, list_price=0.0)
     found = best_conditions(
         view, parent, np.array([label]), fit.state.residuals, fit.curvatures, 0.5
@@ -268,7 +268,7 @@ def test_the_best_condition_with_a_missing_term_is_the_best_of_all(kind, directi
     sample = Sample((column,), codes[None], (0, 1), labels, np.ones(400))
     grid = Grid(sample, [np.arange(4.0) if kind == "number" else None])
     fit = Fit.start(Objective(grid, 0.5))
-    view = Search(fit, budget_for(grid, screen(sample), Settings())).view
+    view = Search(fit, budget_for(grid, screen(sample), Settings())).searched
     view = view._replace(middle_price=0.0, list_price=0.0, directions=np.full((2, 1), direction))
     g, h = fit.state.residuals[1], fit.curvatures[1]
 

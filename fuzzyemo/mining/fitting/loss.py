@@ -26,8 +26,8 @@ class LossState(NamedTuple):
 
     loss: float
     probabilities: Floats
-    residuals: Floats  # minus the loss's slope in each vote
-    descent: Floats  # minus the loss's slope in each weight
+    residuals: Floats  # minus the gradient in each vote: target − probability
+    descent: Floats  # minus the gradient in each weight, of shape (entries,)
 
 
 class Contrasts(NamedTuple):
@@ -48,7 +48,7 @@ class Contrasts(NamedTuple):
 
 
 class Objective:
-    """Weighted log loss, plus a pull of each weight toward its anchor (0 unless given)."""
+    """Weighted log loss + Σ ridge / 2 × (weight − anchor)². Anchors are 0 except in tuning."""
 
     def __init__(self, grid: Grid, ridge: float = RIDGE) -> None:
         sample = grid.sample
@@ -74,7 +74,7 @@ class Objective:
         return np.asarray(base - base.mean())
 
     def pulls(self, entries: Sequence[Candidate]) -> tuple[Floats, Floats]:
-        """Each entry's anchor, and the stiffness of the pull toward it."""
+        """Each entry's anchor and ridge penalty."""
         free = (0.0, self.ridge), (0.0, _BASE_RIDGE)
         pairs = np.array([self.anchors.get(entry, free[not entry.premise]) for entry in entries])
         return pairs[:, 0], pairs[:, 1]
@@ -87,6 +87,7 @@ class Objective:
         return Contrasts(totals / self.real_weight, ratios)
 
     def evaluate(self, firings: Floats, labels: Ints, weights: Floats) -> LossState:
+        """The loss of `firings` (entries, rows), with their classes and weights (entries,)."""
         votes, residuals = np.zeros_like(self.targets), np.empty_like(self.targets)
         earned = relative_votes(firings, labels, weights, self.targets, votes, residuals[0])
         odds = np.exp(votes, out=votes)

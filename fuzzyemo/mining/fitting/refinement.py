@@ -1,4 +1,4 @@
-"""Moving peaks and weights together, down the slope of the loss."""
+"""Refining peaks and weights together, by L-BFGS-B."""
 
 from collections.abc import Collection
 

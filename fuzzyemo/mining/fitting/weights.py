@@ -25,11 +25,11 @@ _LONGEST_STEP = 8.0
 
 
 class ScoreTest(NamedTuple):
-    """What candidates would do to the loss, to second order, with all weights refitted."""
+    """Rao's score test of each candidate: adding it lowers the loss by about g² / 2h."""
 
-    gradients: Floats
-    curvatures: Floats
-    shifts: Floats  # how far each present weight falls for each unit of a candidate's
+    gradients: Floats  # g, of shape (candidates,)
+    curvatures: Floats  # h, with the present weights free to adjust
+    shifts: Floats  # (candidates, entries): each weight's fall for a unit of the candidate's
 
     @property
     def gains(self) -> Floats:
@@ -47,8 +47,8 @@ class Fit:
 
     objective: Objective
     entries: tuple[Candidate, ...]  # one for each base weight, then the rules
-    firings: Floats
-    weights: Floats
+    firings: Floats  # (entries, rows)
+    weights: Floats  # (entries,)
 
     @classmethod
     def start(
@@ -86,6 +86,7 @@ class Fit:
 
     @cached_property
     def pulls(self) -> tuple[Floats, Floats]:
+        """The mean and precision of each weight's Gaussian prior."""
         return self.objective.pulls(self.entries)
 
     @cached_property
@@ -98,8 +99,8 @@ class Fit:
         return self.state.loss + float(stiffness @ (self.weights - anchors) ** 2) / 2
 
     @cached_property
-    def slopes(self) -> Floats:
-        """Minus the loss's slope in each weight."""
+    def descent(self) -> Floats:
+        """Minus the penalised loss's gradient, of shape (entries,)."""
         anchors, stiffness = self.pulls
         return np.asarray(self.state.descent - stiffness * (self.weights - anchors))
 
@@ -131,12 +132,13 @@ class Fit:
         return np.linalg.inv(self.hessian)
 
     def score_test(self, firings: Floats, labels: Ints) -> ScoreTest:
+        """Score candidates, from their `firings` (candidates, rows) and classes (candidates,)."""
         plain, expected = gathered(firings, labels, self.state.probabilities, *self._rows)
         cross = cross_hessian(expected, labels, self._gathered, self.labels)
         shifts = cross @ self.covariance
         alone = np.einsum("ij,ij->i", expected, plain - expected)
         return ScoreTest(
-            row_products(firings, self.state.residuals, labels) - shifts @ self.slopes,
+            row_products(firings, self.state.residuals, labels) - shifts @ self.descent,
             np.maximum(alone - (shifts * cross).sum(axis=1), 0) + self.objective.ridge,
             shifts,
         )
@@ -169,7 +171,7 @@ class Fit:
         return Fit(self.objective, entries, self.firings[kept], self.weights[kept])
 
     def dropping(self, index: int) -> "Fit":
-        """Without one rule, the other weights making up for it as far as a parabola tells."""
+        """Drop one rule, and adjust the other weights by the quadratic approximation."""
         column = self.covariance[index]
         weights = self.weights - column * self.weights[index] / column[index]
         weights[self.n_classes :] = np.maximum(weights[self.n_classes :], 0)
@@ -180,11 +182,11 @@ class Fit:
         fit, covariance = self, None
         for _ in range(steps):
             # The last step's curvature is good enough to tell that no other is needed.
-            if covariance is not None and fit.slopes @ covariance @ fit.slopes / 2 < tolerance:
+            if covariance is not None and fit.descent @ covariance @ fit.descent / 2 < tolerance:
                 break
             covariance = fit.covariance
             step = fit._newton_step()
-            if step @ fit.slopes / 2 < tolerance:
+            if step @ fit.descent / 2 < tolerance:
                 break
             moved = fit.stepped(step)
             if moved is fit:
@@ -193,7 +195,7 @@ class Fit:
         return fit
 
     def stepped(self, step: Floats) -> "Fit":
-        """As far along `step` as lowers the loss, keeping rule weights at 0 or above."""
+        """Search along `step` by halving, with rule weights clipped at 0."""
         length = min(1.0, _LONGEST_STEP / max(np.abs(step).max(), 1e-12))
         for _ in range(6):
             weights = self.weights + length * step
@@ -205,12 +207,12 @@ class Fit:
         return self
 
     def _newton_step(self) -> Floats:
-        step = self.covariance @ self.slopes
+        step = self.covariance @ self.descent
         at_floor = self.weights <= 0
         at_floor[: self.n_classes] = False
         free = np.ones(len(step), dtype=np.bool_)
         while (blocked := at_floor & (step < 0)).any():
             free &= ~blocked
             step = np.zeros(len(step))
-            step[free] = np.linalg.solve(self.hessian[np.ix_(free, free)], self.slopes[free])
+            step[free] = np.linalg.solve(self.hessian[np.ix_(free, free)], self.descent[free])
         return np.asarray(step)

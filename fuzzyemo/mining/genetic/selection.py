@@ -16,8 +16,9 @@ from fuzzyemo.mining.terms.grid import Candidate
 
 _EMPTY = -1
 # In nats a row. Log loss, the smooth form of accuracy, carries most of the fitness.
-_ACCURACY_REWARD, _COVERAGE_REWARD = 0.6, 0.01
-_FREE_REWARD = 0.1
+_ACCURACY_REWARD, _COVERAGE_REWARD = 0.1, 0.01
+# A few rules cannot fit the probabilities anyway, so under a limit accuracy counts for more.
+_LIMITED_ACCURACY_REWARD = 0.6
 # A child must beat the first set by this part of a condition's price, so that chance decides less.
 _MARGIN = 0.25
 # The population and the generations without gain that end a run: under a binding limit, and not.
@@ -68,8 +69,8 @@ class _Breeder:
     def _mutant(self, genes: Ints) -> Ints:
         """Lose one or two rules at random, and take the best others that earn their cost."""
         fit, budget = self.fitted(genes), self.budget
-        free = [rule for rule in fit.rules if rule not in budget.locked]
-        lost = [free[at] for at in self.random.permutation(len(free))[: self.random.integers(1, 3)]]
+        order = self.random.permutation(len(fit.rules))
+        lost = [fit.rules[at] for at in order[: self.random.integers(1, 3)]]
         classes = greedy.protected_classes(fit, budget)
         for rule in lost:
             fit = fit.dropping(fit.entries.index(rule))
@@ -100,12 +101,12 @@ class _Breeder:
         sample, budget = fit.grid.sample, self.budget
         whole = greedy.protected_classes(self.first, budget) <= {rule.label for rule in fit.rules}
         distinct = len({rule.premise for rule in fit.rules}) == len(fit.rules)
-        if not (whole and distinct and budget.locked & set(self.first.rules) <= set(fit.rules)):
+        if not (whole and distinct):
             return -np.inf
         margin = _MARGIN * budget.price * (fit is not self.first)
         fitness = -(self._penalised(fit) + margin) / float(sample.weights.sum())
         if sample.response is None:
             accuracy, coverage = accuracy_and_coverage(fit.weights, fit.firings, fit.labels, sample)
-            reward = _ACCURACY_REWARD if self.limited else _FREE_REWARD
+            reward = _LIMITED_ACCURACY_REWARD if self.limited else _ACCURACY_REWARD
             fitness += reward * accuracy + _COVERAGE_REWARD * coverage
         return fitness

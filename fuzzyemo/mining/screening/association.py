@@ -163,15 +163,13 @@ def interacting_pairs(
     sizes, basis = np.array([len(bases[at]) for at in columns]), np.vstack([*bases.values()])
     totals: Array = np.bincount(labels, weights, cells.n_labels)
     contrasts, freedom = cells.contrasts(totals)
+    # Of two classes, the second contrast only repeats the first.
+    contrasts = contrasts[:, :1] if freedom == 1 else contrasts
     # The sum over contrasts of squared scores, taken one at a time to bound the memory.
     squares = np.zeros((len(basis), len(basis)), dtype=np.float32)
-    for scores in (contrasts[labels].T * weights).astype(np.float32)[: 1 if freedom == 1 else None]:
+    for scores in (contrasts[labels].T * weights).astype(np.float32):
         squares += ((basis * scores) @ basis.T) ** 2
-    lengths = (
-        (contrasts[:, : 1 if freedom == 1 else None] ** 2).sum(axis=1)[labels]
-        * weights
-        / max(freedom, 1)
-    )
+    lengths = (contrasts**2).sum(axis=1)[labels] * weights / max(freedom, 1)
     # A few rows may carry a product of rare categories, so its own variance counts where larger.
     variances = np.maximum(
         (basis**2 * lengths.astype(np.float32)) @ (basis**2).T, lengths.sum() + 1e-9

@@ -61,12 +61,9 @@ def screen(sample: Sample) -> Evidence:
     relevance = _relevance(p_values)
     pairs = interacting_pairs(sample, cells, bins, relevance, design_effects, _RARE_ALARM)
     relevance[[*np.flatnonzero(blanks), *(column for pair in pairs for column in pair)]] = 1
-    n_groups = len(cells.group_starts)
-    alarm = (
-        _FEW_GROUPS_ALARM
-        if n_groups > 1 and 0.5 ** (n_groups - 1) > _JOINT_ALARM
-        else _COLUMN_ALARM
-    )
+    # Flipping the signs of g groups gives no p-value under 2 ^ (1 − g).
+    few_groups = _JOINT_ALARM < 2.0 ** (1 - len(cells.group_starts)) < 1
+    alarm = _FEW_GROUPS_ALARM if few_groups else _COLUMN_ALARM
     # The Simes test that every column is noise.
     passed = np.sort(p_values) * n_columns <= alarm * np.arange(1, n_columns + 1)
     significant = (

@@ -1,4 +1,4 @@
-"""Error-guided candidates: the cells of the lookup table that would most lower the loss."""
+"""Beam search for the blocks of the lookup table that would most lower the loss."""
 
 from collections.abc import Iterable, Sequence
 from itertools import compress
@@ -135,7 +135,7 @@ class Search:
         grid, budget = self.grid, self.budget
         self.columns = columns
         self.places = {column: place for place, column in enumerate(columns.tolist())}
-        self.view = Columns(
+        self.searched = Columns(
             np.ascontiguousarray(grid.bins[columns].T),
             grid.categorical[columns],
             grid.nominal[columns],
@@ -154,7 +154,7 @@ class Search:
         firings = self.grid.firings([parent.premise for parent in parents])
         labels = np.array([parent.label for parent in parents], dtype=np.int64)
         gains, terms = best_conditions(
-            self.view, firings, labels, residuals, curvatures, self.ridge
+            self.searched, firings, labels, residuals, curvatures, self.ridge
         )
         gains -= self.budget.surcharges[self.columns]
         for row, parent in enumerate(parents):

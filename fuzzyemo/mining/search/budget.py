@@ -112,7 +112,7 @@ class Budget:
 
 
 def budget_for(grid: Grid, evidence: Evidence, settings: Settings) -> Budget:
-    """Set the prices for a table: price = a × real share × ln(5 × columns) + b × rows.
+    """Set the prices for a table: price ≈ a × real share × ln(5 × columns) + b × rows.
 
     The real share is the part of the weight that lies on real rows. A teacher's rows carry no
     noise, so every guard against chance shrinks with it.
@@ -128,10 +128,12 @@ def budget_for(grid: Grid, evidence: Evidence, settings: Settings) -> Budget:
     # A column that is known on a tenth of the rows must earn ten times the price.
     gaps = np.isnan(sample.values) @ sample.weights / sample.weights.sum() * ~grid.blank_term
     # A column that may be noise must beat the gain that the best of all noise columns would have.
-    doubt = (1 - evidence.relevance) ** 1.5
+    noise_chance = (1 - evidence.relevance) ** 1.5
     # The teacher learns part of the noise too, so this is whole once a third of the weight is real.
     noise_gain = (
-        min(3 * real, 1) ** 1.5 * doubt * (math.log(n_columns * n_classes / 2) + _NOISE_MARGIN)
+        min(3 * real, 1) ** 1.5
+        * noise_chance
+        * (math.log(n_columns * n_classes / 2) + _NOISE_MARGIN)
     )
     # Chance gains are larger in a column whose rows depend on each other more than most do.
     effects = np.maximum(evidence.design_effects, 1)
@@ -146,7 +148,7 @@ def budget_for(grid: Grid, evidence: Evidence, settings: Settings) -> Budget:
         price,
         (_NUMBER_POWER if numeric else _CLASS_POWER) + _TAUGHT_POWER * (1 - real) / (1 + numeric),
         surcharges=price * gaps / (1.001 - gaps) + (chance + noise_gain) * effects - chance,
-        subset_prices=math.sqrt(real) * (0.6 + 0.4 * doubt) * effects,
+        subset_prices=math.sqrt(real) * (0.6 + 0.4 * noise_chance) * effects,
         n_terms=grid.n_terms,
         nominal=grid.nominal,
         directions=directions,

@@ -1,4 +1,4 @@
-"""For each partial rule and each column, the best condition to add: the search's inner loop."""
+"""Gradient histograms, as in boosting, and the best condition to add from each."""
 
 import math
 from typing import Any, NamedTuple, cast

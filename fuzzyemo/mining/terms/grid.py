@@ -22,7 +22,7 @@ MAX_PEAKS = MISSING_BIN // STEPS + 1
 # Values are clipped to this, so that a shoulder is a slope beyond all of them.
 FAR = 1e30
 
-# A condition is a column, and its terms as bits.
+# A condition as the search holds it: a column, and its terms as bits.
 Test = tuple[int, int]
 # Tests in the order of their columns, so that equal premises compare equal.
 Premise = tuple[Test, ...]
