@@ -98,4 +98,5 @@ def _distilled(plain: Prepared, share: float, settings: Settings) -> Prepared:
         return plain
     grid = Grid(teacher.distilled(share, settings.seed), [plain.grid.partition(at) for at in kept])
     grid.coded = {kept.index(at) for at in plain.grid.coded.intersection(kept)}
-    return Prepared(grid, evidence, plain.units)
+    explained = max(1 - teacher.solution.held_out_loss / Fit.start(pilot.objective).state.loss, 0)
+    return Prepared(grid, replace(evidence, explained=explained), plain.units)

@@ -36,13 +36,15 @@ class Evidence:
     telling_blanks: Bools
     # Columns that say something together, as in an exclusive-or, though one says nothing alone.
     pairs: tuple[tuple[int, int], ...] = ()
+    # The part of the loss that a teacher removes on held-out rows; 0 without one.
+    explained: float = 0.0
 
     def of_columns(self, kept: list[int]) -> "Evidence":
         pairs = tuple((kept.index(a), kept.index(b)) for a, b in self.pairs if {a, b} <= {*kept})
         arrays = {
             name: each[kept] for name, each in vars(self).items() if isinstance(each, np.ndarray)
         }
-        return Evidence(self.significant, **arrays, pairs=pairs)
+        return replace(self, **arrays, pairs=pairs)
 
 
 def screen(sample: Sample) -> Evidence:

@@ -20,6 +20,8 @@ DEFAULT_RULES, DEFAULT_CONDITIONS = 40, 4
 _CHANCE_PRICE = 0.35
 # And for each row, as a smaller gain is not worth reading. A number holds more nats than a class.
 _CLASS_ROW_PRICE, _NUMBER_ROW_PRICE = 0.00045, 0.0015
+# Added for classes that a teacher tells apart without fail.
+_CLEAN_PRICE = 0.35
 # The power of a rule's length in its cost, on real rows. A teacher's rows raise it.
 _CLASS_POWER, _NUMBER_POWER, _TAUGHT_POWER = 1.8, 1.3, 1.0
 # The next four are in prices of a condition. A rule that is no exception pays the first, and up
@@ -125,6 +127,8 @@ def budget_for(grid: Grid, evidence: Evidence, settings: Settings) -> Budget:
     # On a very large table, a smaller gain for each row is worth reading.
     n_rows = float(sample.weights.sum())
     price = chance + row_price * n_rows / (1 + n_rows / 5000) ** 0.1
+    # Where the teacher is nearly always right, further rules would only copy its confidence.
+    price += _CLEAN_PRICE * evidence.explained**6 * min(n_rows / 100, 1) * (not numeric)
     # A column that is known on a tenth of the rows must earn ten times the price.
     gaps = np.isnan(sample.values) @ sample.weights / sample.weights.sum() * ~grid.blank_term
     # A column that may be noise must beat the gain that the best of all noise columns would have.
