@@ -18,8 +18,8 @@ from fuzzyemo.mining.tuning.stages import Tuner
 from fuzzyemo.mining.tuning.verdicts import verdicts
 from fuzzyemo.rules import RuleBase
 
-# The prior log odds of calibrating a table that is not plainly on another scale.
-_CALIBRATION_ODDS = -2.0
+# The prior log odds for calibrating a table that is plainly on another scale, and against it else.
+_CALIBRATION_ODDS = 2.0
 
 
 @dataclass(frozen=True)
@@ -115,7 +115,7 @@ class Task:
             )
         log_odds = {scales.movable if calibrate else (): 0.0}
         if calibrate is None:
-            odds = 0.0 if scales.plain else _CALIBRATION_ODDS
+            odds = _CALIBRATION_ODDS if scales.plain else -_CALIBRATION_ODDS
             log_odds = {scales.movable: odds, scales.moved: odds} | log_odds
         ids = [rule.id for rule in locked]
         starts = {
