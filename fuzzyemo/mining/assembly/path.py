@@ -11,9 +11,8 @@ from fuzzyemo.mining.genetic.evolution import winners
 
 # A set is much smaller with at most this part of the rules, and at least this many fewer.
 _MUCH_SMALLER, _FEWER = 0.6, 3
-# It does as well if its score is this close, and it keeps this part of the fall in loss. Accuracy
-# alone would be met by always predicting a large class.
-_SCORE_MARGIN, _KEPT_GAIN = 0.01, 0.85
+# It must keep this part of the fall in loss, as accuracy alone is met by predicting a large class.
+_KEPT_GAIN = 0.85
 
 
 def training_score(fit: Fit) -> float:
@@ -32,15 +31,19 @@ def predicted_classes(fit: Fit) -> list[int]:
 
 
 def enough_rules(smaller: Sequence[Fit], fit: Fit) -> int | None:
-    """The size of the smallest set that is much smaller than `fit` and does as well."""
+    """The size of the smallest set that is much smaller than `fit` and does as well.
+
+    Its score may be lower by one standard error, and by one row for each rule that it lacks:
+    about what a rule gains on its training rows by chance.
+    """
     null_loss, score = Fit.start(fit.objective).state.loss, training_score(fit)
-    most = min(_MUCH_SMALLER * len(fit.rules), len(fit.rules) - _FEWER)
+    n_rows, size = float(fit.grid.sample.weights.sum()), len(fit.rules)
+    error = np.sqrt(abs(score * (1 - score)) / n_rows)
     for each in smaller:
-        gains_enough = null_loss - each.state.loss >= _KEPT_GAIN * (null_loss - fit.state.loss)
         if (
-            len(each.rules) <= most
-            and gains_enough
-            and training_score(each) >= score - _SCORE_MARGIN
+            len(each.rules) <= min(_MUCH_SMALLER * size, size - _FEWER)
+            and null_loss - each.state.loss >= _KEPT_GAIN * (null_loss - fit.state.loss)
+            and training_score(each) >= score - error - (size - len(each.rules)) / n_rows
         ):
             return len(each.rules)
     return None
