@@ -5,6 +5,7 @@ threshold: the columns' p-values are read as a mixture of noise and effects.
 """
 
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 from scipy.special import chdtri
@@ -41,7 +42,7 @@ class Evidence:
 
     def of_columns(self, kept: list[int]) -> "Evidence":
         pairs = tuple((kept.index(a), kept.index(b)) for a, b in self.pairs if {a, b} <= {*kept})
-        arrays = {
+        arrays: dict[str, Any] = {
             name: each[kept] for name, each in vars(self).items() if isinstance(each, np.ndarray)
         }
         return replace(self, **arrays, pairs=pairs)
