@@ -112,10 +112,13 @@ def test_no_rule_rests_on_one_ticket_or_on_a_handful_of_rows():
 
 
 def test_the_page_says_when_fewer_rules_would_do():
-    random, y = np.random.default_rng(0), np.arange(400) % 4
-    copies = 3.6 * (y[:, None] == np.arange(24) % 4) + random.normal(size=(400, 24))
-    rules = FuzzyRuleClassifier().fit(copies, y).rule_base_
-    assert "--max-rules" in " ".join(str(rules).split())
+    random = np.random.default_rng(0)
+    X = random.normal(size=(500, 9))
+    one_strong = 5 * np.sign(X[:, 0]) + X[:, 1:].sum(axis=1) / 4 + random.normal(0, 0.5, 500)
+    rules = FuzzyRuleRegressor().fit(X, one_strong).rule_base_
+    enough = rules.provenance["search"]["enough_rules"]
+    assert enough <= len(rules.rules) / 2
+    assert f"--max-rules {enough}" in " ".join(str(rules).split())
     X = random.normal(size=(3000, 8))
     needed = FuzzyRuleClassifier().fit(X, (X > 0).sum(axis=1) > 4).rule_base_
     assert "--max-rules" not in str(needed)

@@ -10,7 +10,7 @@ from fuzzyemo.mining.encoding.tables import to_sample
 from fuzzyemo.mining.fitting.weights import Fit
 from fuzzyemo.mining.genetic.selection import evolved
 from fuzzyemo.mining.pipeline import Miner, mine
-from fuzzyemo.mining.search.greedy import edit
+from fuzzyemo.mining.search.greedy import edit, grow
 from fuzzyemo.mining.settings import Settings
 from fuzzyemo.mining.terms.grid import Candidate
 
@@ -63,10 +63,16 @@ def test_a_stage_lowers_the_held_out_loss(stage, table, n_rows, settings, gain):
     assert loss < (1 - gain) * loss_without
 
 
-def test_editing_shortens_the_rules_at_no_cost():
-    (loss, size), (loss_without, size_without) = with_and_without("editing", clusters, 2000, 2)
-    assert size < 0.96 * size_without
-    assert loss < 1.01 * loss_without
+def test_editing_lowers_the_objective_that_growing_leaves():
+    X, y = clusters(np.random.default_rng(0), 2000)
+    grid, evidence, _ = prepare(to_sample(pd.DataFrame(X), y), Settings())
+    miner = Miner(grid, evidence, Settings())
+    grown = grow(Fit.start(miner.objective), miner.budget, 20, 1.0)
+    before, after = (
+        fit.loss + miner.budget.costs(fit.rules, fit.contrasts).sum()
+        for fit in (grown, edit(grown, miner.budget))
+    )
+    assert after < 0.99 * before
 
 
 def test_editing_swaps_a_wrong_condition_for_the_right_one():
