@@ -96,7 +96,11 @@ def _firing(candidate: Candidate, stored: dict[int, _Stored]) -> Floats:
         variable, bits, values = stored[column]
         named = np.array([terms >> bit & 1 for bit in bits], dtype=np.float64)
         points = range(len(named)) if variable.categorical else variable.peaks
-        known = np.interp(values, points, named[: len(points)])
+        # A sum of ramps, one for each change of truth, which is much quicker than np.interp.
+        known = np.full(len(values), named[0])
+        for at in np.flatnonzero(np.diff(named[: len(points)])).tolist():
+            low, high = points[at], points[at + 1]
+            known += (values.clip(low, high) - low) / (high - low) * (named[at + 1] - named[at])
         truths.append(np.where(np.isnan(values), named @ blank_memberships(variable), known))
     return np.asarray(np.prod(truths, axis=0))
 
